@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Protocol
@@ -71,6 +72,13 @@ def unmasked(value: Any, name: str) -> Any:
             "Say what masked entries stand for, as with .filled(0)."
         )
     return value
+
+
+def own_copy(value: PerNode) -> PerNode:
+    """A per-node argument on which later changes by its giver have no effect."""
+    if isinstance(value, np.ndarray):
+        return frozen(value.copy())
+    return dict(value) if isinstance(value, Mapping) else copy.copy(value)
 
 
 def per_node(network: Nodes, value: PerNode, name: str, rule: Requirement) -> Vector:

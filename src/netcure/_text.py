@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from html import escape
 
 
 def printable(text: str, width: int = 60) -> str:
@@ -31,10 +32,10 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def figure(value: float, digits: int = 4) -> str:
+def figure(value: float, digits: int = 4, otherwise: str = "") -> str:
     """A number for people: ``digits`` significant digits, with thousands separated."""
     if not math.isfinite(value):
-        return str(value)
+        return otherwise or str(value)
     if 10 ** (digits - 1) <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value + 0.0:,.{digits}g}"
@@ -44,3 +45,22 @@ def time_units(network: object, amount: str = "") -> str:
     """``days`` or ``time units``; with an amount, ``1 day`` or ``2.5 days``."""
     unit = getattr(network, "_time_unit", None) or "time unit"
     return f"{amount} {unit}{'' if amount == '1' else 's'}".lstrip()
+
+
+def notebook_card(title: str, lead: str, rows: Sequence[Sequence[str]], *notes: str) -> str:
+    """HTML for a notebook. Its classes keep ``$…$`` in a label from being read as mathematics."""
+    table = "".join(
+        "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
+    )
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}.</b> {escape(lead)}</p>'
+        f"<table>{table}</table>{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"
+    )
+
+
+def percent(share: float) -> str:
+    """A share that is never rounded to all or to nothing."""
+    if 0 < share < 0.001 or 0.999 < share < 1 - 1e-12:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{100 * share:,.{int(0 < share < 0.0995 or 0.99 < share <= 0.999)}f}%"

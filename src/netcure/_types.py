@@ -27,12 +27,15 @@ def frozen(array: Array) -> Array:
 
 
 class StaysFrozen:
-    """For immutable objects, whose arrays would otherwise come back writable from a pickle."""
+    """For immutable objects: their arrays are read-only, also when they come back from a pickle."""
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        for value in state.values():
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
             sparse = hasattr(value, "indptr")
             for array in (value.data, value.indices, value.indptr) if sparse else (value,):
                 if isinstance(array, np.ndarray):
                     frozen(array)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        StaysFrozen.__post_init__(self)

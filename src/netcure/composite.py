@@ -14,7 +14,7 @@ from netcure._types import NetworkLike, Vector, frozen
 from netcure.errors import InputError, with_flags
 from netcure.io.merging import merged, moved
 from netcure.io.objects import as_network
-from netcure.network import Network
+from netcure.network import Network, compact
 
 MOST_PARTS = 100_000
 MOST_ROWS = 500_000_000  # nodes times parts
@@ -55,17 +55,8 @@ class Composite(Network):
         return self._restacked(stack)
 
     def _restacked(self, stack: csr_array) -> Self:
-        nodes, index = (
-            stack.shape[1],
-            np.int32 if max(stack.nnz, *stack.shape) < 2**31 - 1 else np.int64,
-        )
-        arrays = (
-            stack.data.astype(np.float64),
-            stack.indices.astype(index),
-            stack.indptr.astype(index),
-        )
-        stack = self._checked(csr_array(arrays, shape=stack.shape))
-        part, source = np.divmod(stack.tocoo().row, index(nodes))
+        nodes, stack = stack.shape[1], self._checked(compact(stack, shared=True))
+        part, source = np.divmod(stack.tocoo().row, nodes)
         entries = stack.data * self._shares[part], (source, stack.indices)
         return self._replace(_stack=stack, rates=self._checked(csr_array(entries, (nodes, nodes))))
 

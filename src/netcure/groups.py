@@ -27,6 +27,10 @@ class Grouping(StaysFrozen):
         """Each group's value at each of its nodes."""
         return per_group
 
+    def of_copies(self, size: int) -> Groups:
+        """The same groups on copies of the nodes, which lie end to end and number ``size``."""
+        return Groups(np.resize(self.spread(np.arange(self.count)), size), [""] * self.count)
+
     def total(self, per_node: Vector) -> Vector:
         return per_node
 
@@ -41,15 +45,15 @@ class Grouping(StaysFrozen):
 
 
 class Groups(Grouping):
-    """Node i is in the group ``names[codes[i]]``, and no group is empty."""
+    """Node i is in the group ``codes[i]``. Groups that no user sees have only a ``count``."""
 
     noun = "group"
     codes: Codes
     names: tuple[str, ...]
 
-    def __init__(self, codes: Codes, names: Sequence[str]) -> None:
-        self.codes = frozen(codes.astype(np.int32, copy=False))
-        self.names, self.count = tuple(names), len(names)
+    def __init__(self, codes: Codes, names: Sequence[str] | None = None, count: int = 0) -> None:
+        self.codes, self.count = frozen(codes.view()), count if names is None else len(names)
+        self.names = () if names is None else tuple(names)
 
     def name(self, group: int, network: Nodes) -> str:
         return self.names[group]
@@ -58,9 +62,13 @@ class Groups(Grouping):
         return per_group.take(self.codes)
 
     def total(self, per_node: Vector) -> Vector:
+        if self.count == 1:
+            return per_node.sum(keepdims=True, dtype=np.float64)
         return np.bincount(self.codes, per_node, self.count).astype(np.float64, copy=False)
 
     def largest(self, per_node: Vector) -> Vector:
+        if self.count == 1:
+            return per_node.max(keepdims=True).astype(np.float64)
         result = np.full(self.count, -np.inf)
         np.maximum.at(result, self.codes, per_node)
         return result
@@ -70,3 +78,8 @@ class Groups(Grouping):
 
     def mean(self, per_node: Vector, weights: Vector) -> Vector:
         return self.total(per_node * weights) / self.total(weights)
+
+
+def peer_maxima(per_node: Vector, codes: Codes) -> Vector:
+    """For each node, the largest value in its group."""
+    return Groups(codes, count=int(codes.max()) + 1).largest(per_node)[codes]

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from netcure._pernode import POSITIVE, aligned, per_node, unmasked
-from netcure._text import count, quoted
-from netcure._types import StaysFrozen, Vector, frozen
+from netcure._text import count, listing, quoted
+from netcure._types import Codes, StaysFrozen, Vector, frozen
 from netcure.attributes import Attributes, NamedColumns
 from netcure.errors import InputError
 
@@ -189,6 +189,17 @@ class Network(StaysFrozen):
         vars(twin).update(fields)
         return twin
 
+    def _named(self, nodes: Codes) -> str:
+        """The first few of these nodes, and how many more there are."""
+        return listing([self.label(node) for node in nodes[:3]], len(nodes))
+
+    def _holding_most(self, weights: Vector) -> tuple[list[str], str]:
+        """The labels of the nodes that hold four fifths of the weight, and the same in words."""
+        order = np.argsort(-weights, kind="stable")
+        most = int(np.searchsorted(np.cumsum(weights[order]), 0.8 * weights.sum())) + 1
+        names = list(dict.fromkeys(self.label(node) for node in order[: min(most, 100)]))
+        return names, listing(names, most if most > 100 else len(names))
+
     def _mapped(self, change: Callable[[csr_array], csr_array]) -> Self:
         """The same kind of network with changed rates. ``change`` must act on each edge alone.
 
@@ -273,7 +284,7 @@ class Network(StaysFrozen):
 
 
 def _square_copy(rates: Any) -> csr_array:
-    """A private CSR copy in doubles, with 32-bit indices wherever they fit."""
+    """A private CSR copy."""
     unmasked(rates, "The matrix of rates")
     try:
         matrix: Any = rates if issparse(rates) else np.asarray(rates)
@@ -292,8 +303,12 @@ def _square_copy(rates: Any) -> csr_array:
             "It must be square, with a row and a column for each of at least one node."
         )
     shared = issparse(matrix) and matrix.format == "csr"
-    matrix = csr_array(matrix.astype(np.float64, copy=False))
-    index = np.int32 if max(matrix.nnz, matrix.shape[0]) < 2**31 - 1 else np.int64
+    return compact(csr_array(matrix.astype(np.float64, copy=False)), shared)
+
+
+def compact(matrix: csr_array, shared: bool) -> csr_array:
+    """In doubles, with 32-bit indices wherever they fit. A ``shared`` matrix is copied."""
+    index = np.int32 if max(matrix.nnz, *matrix.shape) < 2**31 - 1 else np.int64
     parts = (
         matrix.data[: matrix.nnz].astype(np.float64, copy=shared),
         matrix.indices[: matrix.nnz].astype(index, copy=shared),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,10 @@ class Treated(NamedTuple):
         """Each node's weight in the prevalence: its size, times its share of the largest harm."""
         sizes = self.network.sizes
         return sizes if self.harm is None else sizes * (self.harm / self.harm.max())
+
+    def in_scenario(self, name: str) -> Treated:
+        network: Any = self.network
+        return self._replace(network=network._part(network._position(name)))
 
 
 def treated(network: Network, rates: PerNode) -> Treated:

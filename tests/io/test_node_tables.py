@@ -5,8 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from netcure import InputError, Network, read_network
 from netcure.io.tables.rate_table import read_rates

@@ -12,8 +12,7 @@ import polars as pl
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from netcure import InputError, read_network
 

@@ -7,8 +7,7 @@ import pytest
 
 from netcure import InputError, Network, read_network, save_plan, solve
 from netcure.io.tables.rate_table import read_rates
-from netcure.storage import plan_file
-from netcure.storage import spreadsheets as tables
+from netcure.storage import plan_file, spreadsheets as tables
 
 
 def test_a_csv_plan_reads_back_to_the_last_bit(plan, tmp_path):

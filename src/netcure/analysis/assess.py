@@ -8,8 +8,8 @@ from typing import Unpack
 
 import numpy as np
 
-from netcure._text import count, figure, listing
-from netcure._types import Mask, NetworkLike, PerNode, Vector
+from netcure._text import count, figure
+from netcure._types import Mask, NetworkLike, PerNode
 from netcure.composite import Scenarios
 from netcure.dynamics.endemic import endemic_state
 from netcure.errors import ConvergenceError, InfeasibleError
@@ -27,6 +27,10 @@ from netcure.treatment import Treated, treated
 
 _ROUNDING = 1e-11
 _CLOSE = 0.9995
+_NEVER_CURED = (
+    "The curing rate is 0 at {}. Whoever is infected there stays so, and goes on infecting others. "
+    "Give natural recovery with --baseline."
+)
 BY_GROWTH, BY_REPRODUCTION = "growth rate", "reproduction number"
 
 
@@ -125,17 +129,16 @@ class Assessor:
 
     def assessment(self) -> Assessment:
         network, curing, spent = self.network, self.curing, self.spent()
-        parts = network.parts if isinstance(network, Scenarios) else {}
-        rows = {name: _effect(self.system._replace(network=part)) for name, part in parts.items()}
+        rows = {name: _effect(part) for name, part in _scenarios(self.system).items()}
         effect = _worst(rows.values()) if rows else _effect(self.system)
-        breaches = self.breaches()
+        breaches, never = self.breaches(), breached(network, {_NEVER_CURED: curing == 0})
         growth, reproduction = effect.growth_rate, effect.reproduction_number
         measure, cheapest, doubts = self.yardstick(-growth, reproduction, spent)
         return replace(
             effect,
             cost=spent,
             cheapest_cost=cheapest if breaches else min(cheapest, spent),
-            notes=(*_never_cured(network, curing), *breaches, *doubts, *[DATED] * network._dated),
+            notes=(*never, *breaches, *doubts, *[DATED] * network._dated),
             effect=measure,
             scenarios={name: replace(row, cost=spent) for name, row in rows.items()},
         )
@@ -162,7 +165,18 @@ class Assessor:
         return BY_GROWTH, cheapest, doubts
 
     def breaches(self) -> list[str]:
-        return _breaches(self.problem, self.curing)
+        """Where the rates break the terms that the cheapest plan has to keep."""
+        problem, rates = self.problem, self.curing
+        extra, doubt = rates - problem.baseline, _ROUNDING * rates
+        rules = {
+            "The rates are below the baseline at {}, which saves nothing. "
+            "A plan's rates must include the baseline.": extra < -doubt,
+            "The rates are above the maximum at {}. The cheapest plan keeps to it.": rates - doubt
+            > problem.max_rate,
+            "The rates are raised less than others of their group at {}. The cheapest plan treats "
+            "a group alike.": problem.spread(problem.largest(extra - doubt)) > extra + doubt,
+        }
+        return breached(problem.network, rules)
 
     def spent(self) -> float:
         return float(self.problem.price @ np.maximum(self.curing - self.problem.baseline, 0.0))
@@ -170,10 +184,13 @@ class Assessor:
 
 def lasting_prevalence(system: Treated) -> float:
     """The share that stays infected; on Scenarios, in the worst of them."""
-    parts = (
-        system.network.parts.values() if isinstance(system.network, Scenarios) else [system.network]
-    )
-    return max(endemic_state(part, system._replace(network=part)).prevalence for part in parts)
+    parts = [*_scenarios(system).values()] or [system]
+    return max(endemic_state(part.network, part).prevalence for part in parts)
+
+
+def _scenarios(system: Treated) -> dict[str, Treated]:
+    names = system.network._part_names if isinstance(system.network, Scenarios) else ()
+    return {name: system.in_scenario(name) for name in names}
 
 
 def _effect(system: Treated) -> Assessment:
@@ -219,35 +236,10 @@ def _cheapest(planner: Planner, decay: float) -> tuple[float, list[str]]:
         return np.inf if error.plan is None else error.plan.cost, [doubt]
 
 
-def counted_names(network: Network, chosen: Mask) -> str:
-    nodes = np.flatnonzero(chosen)
-    names = listing([network.label(node) for node in nodes[:3]], len(nodes))
-    return f"{count(len(nodes), 'node')} ({names})"
-
-
-def _never_cured(network: Network, rates: Vector) -> list[str]:
-    if rates.all():
-        return []
+def breached(network: Network, rules: Mapping[str, Mask]) -> list[str]:
+    """The wording of each rule that some nodes break, with those nodes in place of ``{}``."""
     return [
-        f"The curing rate is 0 at {counted_names(network, rates == 0)}. Whoever is infected there "
-        "stays so, and goes on infecting others. Give natural recovery with --baseline."
-    ]
-
-
-def _breaches(problem: Problem, rates: Vector) -> list[str]:
-    """Where the rates break the terms that the cheapest plan has to keep."""
-    extra, doubt = rates - problem.baseline, _ROUNDING * rates
-    rules = {
-        "below the baseline at {}, which saves nothing. A plan's rates must include the baseline": (
-            extra < -doubt
-        ),
-        "above the maximum at {}. The cheapest plan keeps to it": rates - doubt > problem.max_rate,
-        "raised less than others of their group at {}. The cheapest plan treats a group alike": (
-            problem.spread(problem.largest(extra - doubt)) > extra + doubt
-        ),
-    }
-    return [
-        f"The rates are {wording.format(counted_names(problem.network, broken))}."
+        wording.format(f"{count(len(nodes), 'node')} ({network._named(nodes)})")
         for wording, broken in rules.items()
-        if broken.any()
+        if len(nodes := np.flatnonzero(broken))
     ]

@@ -7,13 +7,13 @@ from scipy.sparse import csr_array
 
 from netcure._types import Codes, Vector
 from netcure.errors import ConvergenceError
+from netcure.groups import peer_maxima
 from netcure.linalg.components import reached_from
 from netcure.linalg.shifted import ShiftedSolver
 from netcure.network import Network
 from netcure.policy.asking import make_problem
-from netcure.policy.exact import Planner
+from netcure.policy.exact import Planner, safe_plan
 from netcure.solver.core import Core, find_core
-from netcure.solver.program import peer_maxima
 from netcure.structure.perron import perron_root
 
 NEGLIGIBLE = 1e-30  # a score below this share of the largest counts as 0
@@ -82,12 +82,7 @@ def _strongest(
     label = np.unique(component[nodes], return_inverse=True)[1]
     share = 1 / np.bincount(label)[label]
     problem = make_problem(infection[nodes][:, nodes], cost=share, groups=label, tol=1e-11)
-    try:
-        plan = Planner(problem).plan()
-    except ConvergenceError as error:
-        if error.plan is None:
-            raise
-        plan = error.plan
+    plan = safe_plan(Planner(problem).plan)
     tied = plan.rates >= plan.rates.max() * (1 - _TIED)
     upstream = reached_from(csr_array(infection.T), nodes[tied])
     edges = infection[nodes[tied]].tocoo()

@@ -13,7 +13,7 @@ from netcure._text import count, listing
 from netcure._types import NetworkLike, PerNode, Vector
 from netcure.analysis.centrality import degree, eigenvector_centrality
 from netcure.analysis.shares import extra_for_aim, extra_for_money, group_shares
-from netcure.errors import ConvergenceError
+from netcure.errors import ConvergenceError, InfeasibleError
 from netcure.groups import Grouping
 from netcure.network import Network
 from netcure.policy.aims import Aim
@@ -22,13 +22,14 @@ from netcure.policy.budget import Budget
 from netcure.policy.plan import Plan
 from netcure.policy.problem import Problem
 from netcure.policy.solve import solve_problem
-from netcure.questions import PLAIN, variant
+from netcure.questions import variant
 from netcure.structure.threshold import growth_rate, pace, reproduction_number
 from netcure.terms import Terms, takes
 
 if TYPE_CHECKING:
     import polars
 
+OUT_OF_REACH = "It can never reach the aim within the maximum rates."
 SCORES: dict[str, Callable[[Network], Vector]] = {
     "uniform": lambda network: np.ones(network.n_nodes),
     "degree": degree,
@@ -86,7 +87,10 @@ class Comparison:
 
     plan: Plan
     rules: tuple[Rule, ...]
-    _question = PLAIN
+
+    @property
+    def _question(self) -> str:
+        return self.plan.problem.question
 
     def to_frame(self) -> polars.DataFrame:
         """The comparison as a table.
@@ -165,7 +169,9 @@ class Comparer:
 
     def comparison(self) -> Comparison:
         plan, methods = self.plan, self.rules()
-        rules = [with_effect("optimal", plan.cost, self.problem, plan)]
+        rules = [
+            with_effect("optimal" if plan._proven else "best found", plan.cost, self.problem, plan)
+        ]
         with task("Comparing rules", len(methods)) as work:
             for name, method in methods.items():
                 work.status = name
@@ -178,10 +184,17 @@ class Comparer:
         return Comparison(plan, tuple(rules))
 
     def per_node(self, name: str) -> Rule:
-        problem, money = self.problem.grouped(Grouping(self.plan.network.n_nodes)), self.plan.cost
-        same_effect = solve_problem(replace(problem, aim=Aim(problem.decay, problem.target_r)))
-        fastest = solve_problem(replace(problem, aim=Budget(0.0, problem.target_r, money)))
-        return with_effect(name, min(same_effect.cost, money), problem, fastest)
+        rule = self.optimum(name, self.problem.grouped(Grouping(self.plan.network.n_nodes)))
+        return replace(rule, cost=min(rule.cost, self.plan.cost))
+
+    def optimum(self, name: str, problem: Problem) -> Rule:
+        """The best plans under other terms, for the same effect and for the same money."""
+        fastest = solve_problem(replace(problem, aim=Budget(0.0, problem.target_r, self.plan.cost)))
+        try:
+            cost = solve_problem(replace(problem, aim=Aim(problem.decay, problem.target_r))).cost
+        except InfeasibleError:
+            return with_effect(name, np.inf, problem, fastest, OUT_OF_REACH)
+        return with_effect(name, cost, problem, fastest)
 
     def proportional(self, name: str) -> Rule:
         problem = self.problem
@@ -209,14 +222,11 @@ def rule_note(plan: Plan, shares: Vector, extra: Vector | None) -> str:
     problem = plan.problem
     if extra is not None:
         full = int(np.sum((extra == problem.headroom) & (extra > 0)))
-        return (
-            f"It is held at the maximum rate in {count(full, problem.grouping.noun)}."
-            if full
-            else ""
-        )
+        held = f"It is held at the maximum rate in {count(full, problem.grouping.noun)}."
+        return held if full else ""
     missed = np.flatnonzero((shares == 0) & (plan.group_extra > 0))
     missed = missed[np.argsort(-plan.group_extra[missed], kind="stable")]
     if not len(missed):
-        return "It can never reach the aim within the maximum rates."
+        return OUT_OF_REACH
     names = listing([problem.group_name(place) for place in missed[:3]], len(missed))
     return f"It can never reach the aim, as it gives nothing to {names}."

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netcure._text import count, figure
-from netcure._types import Vector, frozen
-from netcure._workers import checkpoint, map_tasks
-from netcure.analysis.frontier import Frontier, Tracer, even_decays, far_end, without_labels
+from netcure._types import Vector
+from netcure._workers import checkpoint
+from netcure.analysis.frontier import Frontier, Tracer, even_decays, far_end
 from netcure.errors import ConvergenceError, InfeasibleError
 from netcure.policy.aims import Aim, reproduction_aim
 from netcure.policy.distancing_plan import limits_in_words
 from netcure.policy.distancing_planner import DistancingPlanner
+from netcure.policy.exact import safe_plan
 from netcure.policy.problem import Problem
 from netcure.structure.threshold import pace, reproduction_number
-
-if TYPE_CHECKING:
-    import polars
 
 _SHORT_OF_LIMIT = 0.02  # of the whole range; at the limit itself the cost can be infinite
 
@@ -35,12 +32,8 @@ class CutFrontier(Frontier):
     aim: str = field(kw_only=True)
     _question = "distancing"
 
-    def to_frame(self) -> polars.DataFrame:
-        """The curve as a table, one row a point."""
-        import polars
-
-        numbers = polars.Series("reproduction_number", self.reproduction_numbers)
-        return super().to_frame().insert_column(0, numbers)
+    def _columns(self) -> dict[str, Vector]:
+        return {"reproduction_number": self.reproduction_numbers} | super()._columns()
 
     def __repr__(self) -> str:
         first, last = map(figure, self.reproduction_numbers[[0, -1]])
@@ -69,8 +62,7 @@ class CutTracer(Tracer):
                 decays = even_decays(free, min(far_end(problem, free), end), points)
             aims = [Aim(decay) for decay in decays.tolist()]
             notes = [f"{limits} allow no decay faster than {figure(limit)}."] * (limit < np.inf)
-        shared = problem if self.where.get("executor") is None else without_labels(problem)
-        rows = map_tasks(_point, shared, aims, name="Frontier", **self.where)
+        rows = self.in_chains(_point, problem, aims)
         costs, bounds, equal, reached, numbers = map(np.array, zip(*rows, strict=True))
         return CutFrontier(
             reached if decays is None else decays,
@@ -78,21 +70,19 @@ class CutTracer(Tracer):
             bounds,
             equal,
             tuple(notes),
-            reproduction_numbers=frozen(targets if by_r else numbers),
+            reproduction_numbers=targets if by_r else numbers,
             aim="reproduction number" if by_r else "decay",
         )
 
 
-def _point(problem: Problem, aim: Aim) -> tuple[float, ...]:
+def _point(problem: Problem, chain: list[Aim]) -> tuple[float, ...]:
     """The cost, its bound, the cost of equal cuts, and the plan's decay and R."""
     checkpoint()
+    (aim,) = chain
     try:
-        plan = DistancingPlanner(replace(problem, aim=aim)).best()
-    except InfeasibleError:
-        return np.inf, np.inf, np.inf, np.nan, np.nan
-    except ConvergenceError as error:
-        if (plan := error.plan) is None:
-            return np.inf, 0.0, np.inf, np.nan, np.nan
+        plan = safe_plan(DistancingPlanner(replace(problem, aim=aim)).best)
+    except (InfeasibleError, ConvergenceError) as error:
+        return np.inf, np.inf if isinstance(error, InfeasibleError) else 0.0, np.inf, np.nan, np.nan
     decay = 0.0 if plan._at_zero else -plan.growth_rate
     reproduction = aim.target_r if aim.target_r != 1 else reproduction_number(*plan._treated[:2])
     return plan.cost, plan.lower_bound, plan.uniform_cost, decay, reproduction

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from netcure._pernode import SHARE, number, per_node
 from netcure._text import listing
 from netcure._types import PerNode, Vector
-from netcure.analysis.assess import Assessor, counted_names
+from netcure.analysis.assess import Assessor, breached
 from netcure.analysis.centrality import degree, eigenvector_centrality
-from netcure.analysis.compare import Comparer, Comparison, Rule, with_effect
+from netcure.analysis.compare import Comparer, Rule, with_effect
 from netcure.analysis.cut_frontier import CutTracer
 from netcure.analysis.shares import group_shares
 from netcure.composite import Layers
-from netcure.errors import InfeasibleError
 from netcure.network import Network
-from netcure.policy.aims import Aim
-from netcure.policy.budget import Budget
-from netcure.policy.cut_rules import CutRule, buys_curing, cuts_of
+from netcure.policy.cut_rules import CutRule, cuts_of
 from netcure.policy.distancing import Distancing, reduced
 from netcure.policy.problem import Problem
-from netcure.policy.solve import solve_problem
 from netcure.treatment import by_labels
 
 __all__ = ["CutAssessor", "CutComparer", "CutTracer"]
@@ -83,14 +79,10 @@ class CutAssessor(Assessor):
                 "The share kept is below its least at {}": kept < cuts.least * _ROUNDED,
                 "Less is kept than in the rest of the group at {}": kept < shared * _ROUNDED,
             }
-        if not buys_curing(problem):
+        if not problem.buys_curing:
             bought = self.curing * _ROUNDED > problem.baseline
             rules["Curing is bought at {}, and the cheapest plan may buy none"] = bought
-        found = [
-            wording.format(counted_names(self.network, broken)) + "."
-            for wording, broken in rules.items()
-            if broken.any()
-        ]
+        found = [f"{sentence}." for sentence in breached(self.network, rules)]
         if free := [k for k, share in self.layers.items() if share < 1 and k not in cuts.layers]:
             found.append(f"The cost leaves out the cuts in {listing(free)}, which have no price.")
         if low := [cuts.layers[k] for k in np.flatnonzero(self._shares() < cuts.layer_least)]:
@@ -107,27 +99,19 @@ def _names_layers(network: Network, kept: PerNode) -> bool:
     return set(map(str, kept)) <= set(network._part_names)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class CutComparison(Comparison):
-    _question = "distancing"
-
-
 class CutComparer(Comparer):
     """The rules cut contact and buy no curing. On scenarios, scores come from their mean."""
 
     def rules(self) -> dict[str, Callable[[str], Rule]]:
         problem = self.problem
-        by_node = cuts_of(problem).unit_price is not None or buys_curing(problem)
+        by_node = cuts_of(problem).unit_price is not None or problem.buys_curing
         rules = (
             {"optimal per node": self.per_node} if problem.groups is not None and by_node else {}
         )
         rules |= dict.fromkeys(
             ("equal cuts", "most contacts first", "most central first"), self.cut
         )
-        return rules | ({"curing alone": self.curing_alone} if buys_curing(problem) else {})
-
-    def comparison(self) -> Comparison:
-        return CutComparison(self.plan, super().comparison().rules)
+        return rules | ({"curing alone": self.curing_alone} if problem.buys_curing else {})
 
     def cut(self, name: str) -> Rule:
         problem = self.problem
@@ -138,14 +122,7 @@ class CutComparer(Comparer):
         return with_effect(name, cost, left, problem.baseline, note)
 
     def curing_alone(self, name: str) -> Rule:
-        problem = replace(self.problem, features={})
-        fastest = solve_problem(replace(problem, aim=Budget(0.0, problem.target_r, self.plan.cost)))
-        try:
-            cost = solve_problem(replace(problem, aim=Aim(problem.decay, problem.target_r))).cost
-        except InfeasibleError:
-            note = "It can never reach the aim within the maximum rates."
-            return with_effect(name, np.inf, problem, fastest, note)
-        return with_effect(name, cost, problem, fastest)
+        return self.optimum(name, replace(self.problem, features={}))
 
     def _ranked(self, central: bool) -> CutRule:
         """A layer's score is its contacts, each weighed by the centrality of its source."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -10,13 +11,13 @@ import numpy as np
 
 from netcure._pernode import unmasked, whole
 from netcure._text import count, figure, quoted
-from netcure._types import NetworkLike, Vector, frozen
+from netcure._types import NetworkLike, StaysFrozen, Vector
 from netcure._workers import checkpoint, map_tasks
 from netcure.attributes import NamedColumns
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
 from netcure.policy.aims import Aim
 from netcure.policy.asking import make_problem
-from netcure.policy.exact import planner_for
+from netcure.policy.exact import planner_for, safe_plan
 from netcure.policy.problem import Problem
 from netcure.questions import PLAIN, variant
 from netcure.terms import Range, takes
@@ -30,7 +31,7 @@ _CHAIN = 6  # points solved one from another; fixed, so that no result depends o
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frontier:
+class Frontier(StaysFrozen):
     """For each decay, the cost of a safe plan and a proven lower bound on that of any other.
 
     Attributes
@@ -57,10 +58,7 @@ class Frontier:
     uniform_costs: Vector
     notes: tuple[str, ...] = ()
     _question = PLAIN
-
-    def __post_init__(self) -> None:
-        for array in (self.decays, self.costs, self.lower_bounds, self.uniform_costs):
-            frozen(array)
+    _convex = True  # if not, a gap is no failure, and the notes speak of it
 
     def to_frame(self) -> polars.DataFrame:
         """The curve as a table.
@@ -77,19 +75,16 @@ class Frontier:
         """
         import polars
 
-        return polars.DataFrame(
-            {
-                "decay": self.decays,
-                "cost": self.costs,
-                "lower_bound": self.lower_bounds,
-                "uniform_cost": self.uniform_costs,
-            }
-        )
+        return polars.DataFrame(self._columns())
+
+    def _columns(self) -> dict[str, Vector]:
+        costs = {"cost": self.costs, "lower_bound": self.lower_bounds}
+        return {"decay": self.decays, **costs, "uniform_cost": self.uniform_costs}
 
     def _unproven(self, tol: float) -> str:
         """A sentence on the points that missed the tolerance, if there are any."""
         missed = int(np.sum(self.lower_bounds < self.costs * (1 - tol) * (1 - 1e-15)))
-        if not missed:
+        if not (missed and self._convex):
             return ""
         return (
             f"The tolerance {tol:g} was not reached at {count(missed, 'point')}, where the least "
@@ -176,14 +171,24 @@ class Tracer:
             decays = even_decays(free, min(far_end(problem, free), limit), points)
         distinct, position = np.unique(decays, return_inverse=True)
         paid = distinct[distinct > free].tolist()
-        chains = [paid[start : start + _CHAIN] for start in range(0, len(paid), _CHAIN)]
-        shared = problem if self.where.get("executor") is None else without_labels(problem)
-        steps = [len(chain) for chain in chains]
-        solved = map_tasks(_solve_chain, shared, chains, name="Frontier", steps=steps, **self.where)
+        solved = self.in_chains(_solve_chain, problem, paid, _CHAIN)
         costs, bounds = np.vstack([np.zeros((len(distinct) - len(paid), 2)), *solved])[position].T
         uniform = problem.curing.uniform_cost(np.maximum(decays - free, 0.0))
         notes = _notes(free, limit if decays.max() >= limit else np.inf)
         return Frontier(decays, costs.copy(), bounds.copy(), uniform, notes)
+
+    def in_chains(
+        self, price: Callable[..., Any], problem: Problem, points: list[Any], length: int = 1
+    ) -> list[Any]:
+        """``price(problem, chain)`` for runs of the points. A worker is sent no labels."""
+        if self.where.get("executor") is not None:
+            bare = problem.network._replace(_names=None, attributes=NamedColumns({}))
+            for cached in ("labels", "_positions"):
+                vars(bare).pop(cached, None)
+            problem = replace(problem, network=bare)
+        chains = [points[start : start + length] for start in range(0, len(points), length)]
+        steps = [len(chain) for chain in chains]
+        return map_tasks(price, problem, chains, name="Frontier", steps=steps, **self.where)
 
 
 def _checked(decays: Any) -> Vector:
@@ -212,26 +217,15 @@ def even_decays(low: float, high: float, points: int) -> Vector:
     return np.append(np.linspace(low, 0, below + 1), np.linspace(0, high, points - below)[1:])
 
 
-def without_labels(problem: Problem) -> Problem:
-    """The problem without the labels and attributes that a worker has no use for."""
-    bare = problem.network._replace(_names=None, attributes=NamedColumns({}))
-    for cached in ("labels", "_positions"):
-        vars(bare).pop(cached, None)
-    return replace(problem, network=bare)
-
-
 def _solve_chain(problem: Problem, decays: list[float]) -> list[tuple[float, float]]:
     planner, points = planner_for(problem), []
     for decay in decays:
         checkpoint()
         try:
-            plan = planner.plan(decay)
-        except InfeasibleError:
-            points.append((np.inf, np.inf))
-            continue
-        except ConvergenceError as error:
-            plan = error.plan
-        points.append((np.inf, 0.0) if plan is None else (plan.cost, plan.lower_bound))
+            plan = safe_plan(planner.plan, decay)
+            points.append((plan.cost, plan.lower_bound))
+        except (InfeasibleError, ConvergenceError) as error:
+            points.append((np.inf, np.inf if isinstance(error, InfeasibleError) else 0.0))
     return points
 
 

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netcure._text import count
-from netcure._types import Vector, frozen
-from netcure._workers import checkpoint, map_tasks
-from netcure.analysis.frontier import Frontier, Tracer, without_labels
+from netcure._types import Vector
+from netcure._workers import checkpoint
+from netcure.analysis.frontier import Frontier, Tracer
 from netcure.errors import InputError
 from netcure.policy.prevalence_aims import CeilingError, share
 from netcure.policy.prevalence_planner import PrevalencePlanner
 from netcure.policy.problem import Problem
 from netcure.solver.prevalence_optimum import NEGLIGIBLE
-
-if TYPE_CHECKING:
-    import polars
 
 _CHAIN = 3  # points that share one planner
 
@@ -31,16 +27,10 @@ class PrevalenceFrontier(Frontier):
     """
 
     prevalences: Vector
-    _question = "prevalence"
+    _question, _convex = "prevalence", False
 
-    def to_frame(self) -> polars.DataFrame:
-        """The curve as a table, with one row a prevalence."""
-        import polars
-
-        return super().to_frame().insert_column(0, polars.Series("prevalence", self.prevalences))
-
-    def _unproven(self, tol: float) -> str:
-        return ""  # a gap is no failure here, and the notes speak of it
+    def _columns(self) -> dict[str, Vector]:
+        return {"prevalence": self.prevalences} | super()._columns()
 
     def __repr__(self) -> str:
         return (
@@ -62,12 +52,7 @@ class PrevalenceTracer(Tracer):
         if ceilings is None:
             ceilings = _spread(planner, least, points)
         distinct, position = np.unique(ceilings, return_inverse=True)
-        chains = [distinct[k : k + _CHAIN].tolist() for k in range(0, len(distinct), _CHAIN)]
-        shared = problem if self.where.get("executor") is None else without_labels(problem)
-        steps = [len(chain) for chain in chains]
-        table = np.vstack(
-            map_tasks(_price_chain, shared, chains, name="Frontier", steps=steps, **self.where)
-        )
+        table = np.vstack(self.in_chains(_price_chain, problem, distinct.tolist(), _CHAIN))
         # A plan for a lower ceiling also keeps a higher one, whose bound holds for the lower.
         for row in range(1, len(table)):
             if table[row - 1, 1] < table[row, 1]:
@@ -85,7 +70,7 @@ class PrevalenceTracer(Tracer):
                 "cost lies between it and the lower bound."
             )
         return PrevalenceFrontier(
-            decays, costs, bounds, uniform, tuple(notes), prevalences=frozen(ceilings)
+            decays, costs, bounds, uniform, tuple(notes), prevalences=ceilings
         )
 
 

@@ -88,7 +88,6 @@ class PrevalenceComparison(Comparison):
     """After the plan, the rules come in order of the prevalence that they leave."""
 
     rules: tuple[PrevalenceRule, ...]
-    _question = "prevalence"
 
     def to_frame(self) -> polars.DataFrame:
         """The comparison as a table, with one row a rule."""
@@ -117,8 +116,6 @@ class PrevalenceComparer(Comparer):
 
     def comparison(self) -> Comparison:
         plan, (first, *others) = self.plan, super().comparison().rules
-        if plan._aimed and not plan._proven:
-            first = replace(first, name="best found")
         ranked = [_leaving(rule, np.nan if plan.cost else plan.prevalence) for rule in others]
         ranked.sort(key=lambda rule: np.nan_to_num(rule.prevalence, nan=2))
         return PrevalenceComparison(plan, (_leaving(first, plan.prevalence), *ranked))

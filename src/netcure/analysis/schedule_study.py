@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import cast
 
 import numpy as np
@@ -12,7 +11,7 @@ from netcure._text import figure
 from netcure._types import Vector
 from netcure.analysis.assess import Assessment, Assessor
 from netcure.analysis.compare import Comparer, Rule
-from netcure.analysis.shares import extra_for_aim
+from netcure.analysis.shares import extra_for_aim, least_level
 from netcure.composite import Schedule
 from netcure.errors import ConvergenceError
 from netcure.policy.schedule_planner import SchedulePlanner, summed
@@ -58,34 +57,21 @@ class ScheduleComparer(Comparer):
 
     def least_extra(self, shares: Vector) -> Vector | None:
         """By a search over the logarithm of the level, as growth only falls with it."""
-        from scipy.optimize import brentq
-
         problem, planner = self.problem, SchedulePlanner(self.problem)
         if planner.steady:
             return extra_for_aim(summed(problem), shares)
         potential = np.zeros(problem.network.n_nodes)
 
-        @cache
         def excess(log_level: float) -> float:
             nonlocal potential
             extra = np.minimum(np.exp(log_level) * shares, problem.headroom)
             rates = problem.rates(np.minimum(extra, planner.at_once))
             lower, upper, potential = growth_bracket(planner.period, rates, potential)
             # It can be 0 over a whole range, whose lower end is wanted.
-            return (
-                upper + problem.decay
-                if lower + problem.decay > 0
-                else lower + problem.decay - 1e-300
-            )
+            least = lower + problem.decay
+            return upper + problem.decay if least > 0 else least - 1e-300
 
-        if excess(-np.inf) <= 0:
-            return 0 * shares
-        low = float(np.log(excess(-np.inf) / 2))  # no share is above 1, so this is too little
-        last = float(np.log(planner.at_once / shares[shares > 0].min(initial=1)))
-        for high in low + np.array([1.0, 2.5, 4, 6, 9, 14, 30, 60, 100]):
-            if excess(high) <= 0:
-                level = np.exp(brentq(excess, low, high, xtol=problem.tol / 4, maxiter=500))
-                return np.minimum(level * shares, problem.headroom)
-            if (low := high) > last:
-                break
-        return None
+        level = least_level(
+            excess, problem.tol, planner.at_once / shares[shares > 0].min(initial=1)
+        )
+        return None if level == np.inf else np.minimum(level * shares, problem.headroom)

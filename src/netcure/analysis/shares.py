@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -87,22 +88,28 @@ def _least_level(problem: Problem, shares: Vector, fixed: Vector) -> float:
 
 def _searched_level(problem: Problem, shares: Vector, fixed: Vector) -> float:
     """The same level by a search over its logarithm, for shares too uneven to divide by."""
-    from scipy.optimize import brentq
-
     core, start, slope = find_core(problem.infection), problem.rates(fixed), problem.spread(shares)
     at_once = 1e9 * (problem.infection.max() + abs(problem.decay))  # more would change nothing
 
-    @cache
     def excess(log_level: float) -> float:
         rates = start + np.minimum(np.exp(log_level) * slope, at_once)
         over = perron_root(problem.infection, rates, core).value + problem.decay
         return over or -1e-300  # it can be 0 over a whole range, whose lower end is wanted
 
+    return least_level(excess, problem.tol)
+
+
+def least_level(excess: Callable[[float], float], tol: float, most: float = np.inf) -> float:
+    """The level at whose logarithm the excess of growth falls to 0; infinite if past ``most``."""
+    from scipy.optimize import brentq
+
+    excess = cache(excess)
     if excess(-np.inf) <= 0:
         return 0.0
     low = float(np.log(excess(-np.inf) / 2))  # no share is above 1, so this is too little
-    for high in low + np.array([2.0, 6, 14, 30, 60, 100]):
+    for high in low + np.array([1.0, 2.5, 4, 6, 9, 14, 30, 60, 100]):
         if excess(high) <= 0:
-            return float(np.exp(brentq(excess, low, high, xtol=problem.tol / 4, maxiter=500)))
-        low = high
+            return float(np.exp(brentq(excess, low, high, xtol=tol / 4, maxiter=500)))
+        if (low := high) > np.log(most):
+            break
     return np.inf

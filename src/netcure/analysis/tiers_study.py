@@ -11,13 +11,10 @@ import numpy as np
 from netcure._text import count
 from netcure._types import Codes, Vector
 from netcure.analysis.assess import Assessment, Assessor
-from netcure.analysis.compare import Comparison, Rule, with_effect
+from netcure.analysis.compare import OUT_OF_REACH, Rule, with_effect
 from netcure.analysis.frontier import Frontier, Tracer
 from netcure.analysis.scenarios_study import ScenariosComparer
 from netcure.errors import InfeasibleError
-from netcure.policy.aims import Aim
-from netcure.policy.budget import Budget
-from netcure.policy.solve import solve_problem
 from netcure.policy.tiers_planner import TiersPlanner
 
 _COMPARED = range(1, 6)
@@ -36,10 +33,6 @@ class TiersAssessor(Assessor):
         return replace(result, notes=(*result.notes, *[found] * bool(result.cost)))
 
 
-class TiersComparison(Comparison):
-    _question = "tiers"
-
-
 class TiersComparer(ScenariosComparer):
     """The plan, the optimum without tiers, one to five tiers, and the rules that use scores."""
 
@@ -51,15 +44,9 @@ class TiersComparer(ScenariosComparer):
         tiers = {count(number, "tier"): self.with_tiers for number in _COMPARED}
         return {"no tiers": self.without_tiers, **tiers, **scored}
 
-    def comparison(self) -> Comparison:
-        first, *rest = super().comparison().rules
-        return TiersComparison(self.plan, (replace(first, name="best found"), *rest))
-
     def without_tiers(self, name: str) -> Rule:
-        free = replace(self.problem, features={})
-        fastest = solve_problem(replace(free, aim=Budget(0.0, free.target_r, self.plan.cost)))
-        cost = solve_problem(replace(free, aim=Aim(free.decay, free.target_r))).cost
-        return with_effect(name, min(cost, self.plan.cost), free, fastest)
+        rule = self.optimum(name, replace(self.problem, features={}))
+        return replace(rule, cost=min(rule.cost, self.plan.cost))
 
     def with_tiers(self, name: str) -> Rule:
         """Each search starts from the tiers of the last, so that more tiers never cost more."""
@@ -74,16 +61,13 @@ class TiersComparer(ScenariosComparer):
         try:
             cost = planner.plan(problem.decay).cost
         except InfeasibleError:
-            cost, note = np.inf, "It can never reach the aim within the maximum rates."
+            cost, note = np.inf, OUT_OF_REACH
         self._assignment = planner.assignment
         return with_effect(name, cost, problem, planner.spent_on_last_tiers(plan.cost), note)
 
 
 class TiersFrontier(Frontier):
-    _question = "tiers"
-
-    def _unproven(self, tol: float) -> str:
-        return ""
+    _question, _convex = "tiers", False
 
 
 class TiersTracer(Tracer):

@@ -4,31 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
 from netcure._pernode import SHARE, per_node
 from netcure._text import count, figure
-from netcure._types import PerNode, Vector, frozen
-from netcure._workers import map_tasks
-from netcure.analysis.assess import BY_GROWTH, BY_REPRODUCTION, Assessment, Assessor, counted_names
+from netcure._types import PerNode, Vector
+from netcure.analysis.assess import (
+    BY_GROWTH,
+    BY_REPRODUCTION,
+    Assessment,
+    Assessor,
+    breached,
+)
 from netcure.analysis.centrality import degree, eigenvector_centrality
-from netcure.analysis.compare import Comparer, Comparison, Rule, with_effect
+from netcure.analysis.compare import Comparer, Rule, with_effect
 from netcure.analysis.dose_rules import Ranking, by_score, equal_coverage, netshield_order
-from netcure.analysis.frontier import Frontier, Tracer, without_labels
+from netcure.analysis.frontier import Frontier, Tracer
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
 from netcure.policy.aims import Aim, reproduction_aim
 from netcure.policy.exact import planner_for
 from netcure.policy.problem import Problem
 from netcure.policy.vaccine import Vaccine
 from netcure.policy.vaccine_plan import VaccinePlan
-from netcure.policy.vaccine_terms import buys_curing, doses_of, vaccinated
+from netcure.policy.vaccine_terms import doses_of, vaccinated
+from netcure.solver.doses import Doses
 from netcure.structure.threshold import reproduction_number
 from netcure.treatment import Treated, by_labels
-
-if TYPE_CHECKING:
-    import polars
 
 
 @dataclass(frozen=True)
@@ -81,11 +84,10 @@ class VaccineAssessor(Assessor):
                 bool(self.vaccine.whole) & (coverage > 0) & (coverage < most)
             ),
             "Curing is above the baseline at {}. The best plan buys none.": (
-                (self.curing > problem.baseline) & (not buys_curing(problem))
+                (self.curing > problem.baseline) & (not problem.buys_curing)
             ),
         }
-        found = [k.format(counted_names(problem.network, v)) for k, v in rules.items() if v.any()]
-        return super().breaches() + found
+        return super().breaches() + breached(problem.network, rules)
 
     def yardstick(self, decay: float, r: float, spent: float) -> tuple[str, float, list[str]]:
         """Doses are measured by their reproduction number, unless a Plan had another aim."""
@@ -103,11 +105,6 @@ class VaccineAssessor(Assessor):
         return measure, plan.cost, []
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class VaccineComparison(Comparison):
-    _question = "vaccine"
-
-
 class VaccineComparer(Comparer):
     """The rules share out only doses. Any curing is the plan's own."""
 
@@ -117,11 +114,9 @@ class VaccineComparer(Comparer):
         names = ["equal coverage", "most contacts first", "eigenvector centrality"]
         return dict.fromkeys(names + ["NetShield"] * bool(self.plan._vaccine.whole), self.rule)
 
-    def comparison(self) -> Comparison:
-        self.doses = doses_of(self.problem)
-        first, *others = super().comparison().rules
-        name = first.name if self.plan._proven_cheapest else "best found"
-        return VaccineComparison(self.plan, (replace(first, name=name), *others))
+    @cached_property
+    def doses(self) -> Doses:
+        return doses_of(self.problem)
 
     def rule(self, name: str) -> Rule:
         plan, problem, doses, extra = self.plan, self.problem, self.doses, self.plan.group_extra
@@ -153,19 +148,14 @@ class VaccineFrontier(Frontier):
 
     reproduction_numbers: Vector
     doses: Vector
-    _question = "vaccine"
 
-    def to_frame(self) -> polars.DataFrame:
-        added = {"reproduction_number": self.reproduction_numbers, "doses": self.doses}
-        return (
-            super()
-            .to_frame()
-            .with_columns(**added)
-            .select(*added, "cost", "lower_bound", "uniform_cost", "decay")
-        )
+    _question, _convex = "vaccine", False
 
-    def _unproven(self, tol: float) -> str:
-        return ""
+    def _columns(self) -> dict[str, Vector]:
+        costs = super()._columns()
+        first = {"reproduction_number": self.reproduction_numbers, "doses": self.doses}
+        decays = costs.pop("decay")
+        return first | costs | {"decay": decays}
 
     def __repr__(self) -> str:
         ends = (figure(end(self.reproduction_numbers)) for end in (np.nanmax, np.nanmin))
@@ -178,9 +168,7 @@ class VaccineTracer(Tracer):
     def frontier(self, decays: Vector | None, points: int) -> Frontier:
         problem, notes = self.problem, list[str]()
         aims = self._aims(points, notes) if decays is None else list(map(Aim, decays.tolist()))
-        shared = problem if self.where.get("executor") is None else without_labels(problem)
-        rows = np.array(map_tasks(_point, shared, aims, name="Frontier", **self.where))
-        r, doses, *figures = (frozen(column.copy()) for column in rows.T)
+        r, doses, *figures = np.array(self.in_chains(_point, problem, aims)).T.copy()
         if short := int(np.sum(figures[2] < figures[1] * (1 - problem.tol))):
             notes.append(
                 f"At {count(short, 'point')} the plan is the best found, and the least cost lies "
@@ -214,8 +202,9 @@ class VaccineTracer(Tracer):
         return [reproduction_aim(target) for target in np.unique(targets)[::-1].tolist()]
 
 
-def _point(problem: Problem, aim: Aim) -> tuple[float, ...]:
+def _point(problem: Problem, chain: list[Aim]) -> tuple[float, ...]:
     """The reproduction number, doses, decay, cost, lower bound and uniform cost for an aim."""
+    (aim,) = chain
     r = np.nan if aim.decay else aim.target_r
     try:
         plan = planner_for(replace(problem, aim=aim)).best()

@@ -35,8 +35,7 @@ def run(reading: Reading, terms: Measures, plan: PlanFile = None, as_json: Json 
         subject = "this plan" if plan else "the baseline rates"
         say(f"Under {subject} the epidemic {view.outcome()}.\n")
         view.show()
-    for sentence in result.notes:
-        note(sentence)
+    note(*result.notes)
 
 
 @dataclass

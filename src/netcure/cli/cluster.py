@@ -8,9 +8,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import typer
-
 from netcure._text import printable, quoted
+from netcure.cli.flags import flag
 from netcure.errors import InputError
 
 CONNECT_SECONDS = 5.0
@@ -22,20 +21,15 @@ class Cluster:
 
     scheduler: Annotated[
         str | None,
-        typer.Option(
-            metavar="ADDRESS",
-            help="Run on the Dask cluster with this scheduler, such as tcp://HOST:8786.",
-            rich_help_panel="Workers",
+        flag(
+            "Run on the Dask cluster with this scheduler, such as tcp://HOST:8786.",
+            "ADDRESS",
+            panel="Workers",
         ),
     ] = None
     workers: Annotated[
         int | None,
-        typer.Option(
-            metavar="N",
-            min=1,
-            help="Most tasks at once. By default one for each core.",
-            rich_help_panel="Workers",
-        ),
+        flag("Most tasks at once. By default one for each core.", "N", min=1, panel="Workers"),
     ] = None
 
     @contextmanager

@@ -36,8 +36,7 @@ def run(reading: Reading, terms: Terms, files: ResultFiles, as_json: Json = Fals
         view.show()
         if explained := [f"{r.name.capitalize()}: {r.note}" for r in result.rules if r.note]:
             say("\n" + "\n".join(explained))
-    for sentence in notes:
-        note(sentence)
+    note(*notes)
     files.write(result, "comparison", job.inputs)
 
 

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
-
-import typer
 
 import netcure
 from netcure._text import quoted
-from netcure.cli.flags import number_or_column
+from netcure.cli.flags import flag, number_or_column
 from netcure.errors import InputError
 
-
-def _flag(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Distancing")
+_flag = partial(flag, panel="Distancing")
 
 
 @dataclass(frozen=True)
 class DistancingFlags:
-    distancing: Annotated[
-        bool, _flag("Cut the contact of nodes or groups.", None, "--distancing")
-    ] = False
+    distancing: Annotated[bool, _flag("Cut the contact of nodes or groups.", "--distancing")] = (
+        False
+    )
     distancing_cost: Annotated[
         str | None, _flag("Cost of halving one person's share of contact; 1 unless given.", "X|COL")
     ] = None
@@ -55,12 +52,12 @@ class DistancingFlags:
         return netcure.Distancing(cost, layers or None, *plain)
 
 
-def _by_name(entries: list[str], flag: str) -> dict[str, Any]:
+def _by_name(entries: list[str], option: str) -> dict[str, Any]:
     """``NAME=X`` for each entry. A name alone has the value 1."""
     found: dict[str, Any] = {}
     for entry in entries:
         name, value = entry.rsplit("=", 1) if "=" in entry else (entry, 1.0)
         if name in found:
-            raise InputError(f"{flag} names {quoted(name)} twice. Keep one.")
+            raise InputError(f"{option} names {quoted(name)} twice. Keep one.")
         found[name] = value
     return found

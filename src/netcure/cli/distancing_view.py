@@ -69,15 +69,11 @@ class CutFrontierView(FrontierView):
             ("R", "decay", "cost", "cost of equal cuts"),
             [
                 [
-                    _shown(r, 4, "-"),
-                    _shown(decay, 4, "-"),
-                    *(_shown(c, 6, "no plan") for c in costs),
+                    figure(r, 4, "-"),
+                    figure(decay, 4, "-"),
+                    *(figure(c, 6, "no plan") for c in costs),
                 ]
                 for r, decay, *costs in zip(*columns, strict=True)
             ],
         )
         say(f"\nEach plan is the cheapest for its {result.aim}. Above R = 1 the epidemic persists.")
-
-
-def _shown(value: float, digits: int, otherwise: str) -> str:
-    return figure(value, digits) if math.isfinite(value) else otherwise

@@ -10,7 +10,15 @@ import typer
 
 from netcure.terms import declared
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a summary.")]
+
+def flag(text: str, *words: str, panel: str | None = None, **more: Any) -> Any:
+    """An option with this help. ``words`` are the name of its value, and any flags of its own."""
+    names = [word for word in words if word.startswith("--")]
+    metavar = next((word for word in words if word not in names), None)
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, **more)
+
+
+Json = Annotated[bool, flag("Print one JSON object instead of a summary.", "--json")]
 
 
 def number_or_column(text: str | None) -> float | str | None:
@@ -27,16 +35,16 @@ def term_flags(terms: type) -> list[inspect.Parameter]:
     for name, term in declared(terms).items():
         if term.flags:
             module, bundle = term.flags.split(".")
-            flag = getattr(import_module(f"netcure.cli.{module}"), bundle)
+            option = getattr(import_module(f"netcure.cli.{module}"), bundle)
         elif term.help:
             hint, more = hints[name], dict[str, Any]()
             if hint is Any:
                 hint, more = str, {"callback": number_or_column}
             usual = f" By default {term.default:g}." if isinstance(term.default, float) else ""
-            more.update(help=term.help + usual, metavar=term.metavar, rich_help_panel=term.panel)
-            flag = Annotated[hint | None, typer.Option(**more)]
+            text = term.help + usual
+            option = Annotated[hint | None, flag(text, term.metavar, panel=term.panel, **more)]
         else:
             continue
         kind = inspect.Parameter.KEYWORD_ONLY
-        flags.append(inspect.Parameter(name, kind, default=None, annotation=flag))
+        flags.append(inspect.Parameter(name, kind, default=None, annotation=option))
     return flags

@@ -6,11 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from netcure._text import figure, quoted, time_units
 from netcure.cli.cluster import Cluster
-from netcure.cli.flags import Json
+from netcure.cli.flags import Json, flag
 from netcure.cli.loader import load
 from netcure.cli.reading import Reading
 from netcure.cli.result_files import ResultFiles
@@ -30,13 +28,10 @@ def run(
     cluster: Cluster,
     files: ResultFiles,
     decays: Annotated[
-        str | None,
-        typer.Option(
-            metavar="X,X,...", help="The decays to price. By default, from free to past threshold."
-        ),
+        str | None, flag("The decays to price. By default, from free to past threshold.", "X,X,...")
     ] = None,
     points: Annotated[
-        int | None, typer.Option(metavar="N", help="Points in the default range; 21 unless given.")
+        int | None, flag("Points in the default range; 21 unless given.", "N")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -56,8 +51,7 @@ def run(
         job.answer(view.fields())
     else:
         view.show()
-    for sentence in result.notes:
-        note(sentence)
+    note(*result.notes)
     files.write(result, "frontier", job.inputs)
     if unproven := result._unproven(problem.tol):
         raise ConvergenceError(unproven)
@@ -91,4 +85,4 @@ def _numbers(text: str | None) -> list[float] | None:
 
 def _row(decay: float, *costs: float) -> list[str]:
     halving = figure(math.log(2) / decay, 3) if decay > 0 else "never" if decay else "threshold"
-    return [figure(decay), halving, *(figure(c, 6) if c < math.inf else "no plan" for c in costs)]
+    return [figure(decay), halving, *(figure(c, 6, "no plan") for c in costs)]

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 import netcure
 from netcure._files import check_output
+from netcure.cli.flags import flag
 from netcure.cli.reading import Reading
 from netcure.cli.terminal import note, say_json
 from netcure.errors import InputError
@@ -20,10 +19,10 @@ if TYPE_CHECKING:
 
 PlanFile = Annotated[
     Path | None,
-    typer.Option(
+    flag(
+        "A JSON plan, or a table of nodes with rate, coverage or kept. Else the baseline.",
+        "FILE",
         "--plan",
-        metavar="FILE",
-        help="A JSON plan, or a table of nodes with rate, coverage or kept. Else the baseline.",
     ),
 ]
 
@@ -51,8 +50,7 @@ class Job:
         table = read_rates(
             plan, network, decimal=reading.decimal, encoding=reading.encoding, terms=self.terms
         )
-        for sentence in getattr(table, "notes", ()):
-            note(sentence)
+        note(*getattr(table, "notes", ()))
         return table
 
     def answer(self, fields: dict[str, Any]) -> None:
@@ -77,13 +75,11 @@ def _stored(path: Path, network: Any) -> Any:
 def load(
     reading: Reading, terms: Mapping[str, Any], *outputs: Path | None, plan: Path | None = None
 ) -> Job:
-    loaded, written = reading.load(), [path for path in outputs if path is not None]
-    inputs = [*loaded.network.sources, *([str(plan)] if plan else [])]
+    (network, nodes), written = reading.load(), [path for path in outputs if path is not None]
+    inputs = [*network.sources, *([str(plan)] if plan else [])]
     for place, path in enumerate(written):
         check_output(path, inputs)
         if path.resolve() in [other.resolve() for other in written[:place]]:
             raise InputError(f"Two outputs both name {path}. Give each its own file.")
-    for sentence in loaded.network.notes:
-        note(sentence)
-    nodes = {"groups": loaded.groups, "baseline": loaded.baseline}
-    return Job(reading, loaded.network, {k: v for k, v in nodes.items() if v} | dict(terms), inputs)
+    note(*network.notes)
+    return Job(reading, network, nodes | dict(terms), inputs)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from netcure._files import atomic_write
 from netcure._text import count, figure, listing
-from netcure.cli.flags import Json
+from netcure.cli.flags import Json, flag
 from netcure.cli.loader import load
 from netcure.cli.reading import Reading
 from netcure.cli.terminal import note, picked, say, say_json, table
@@ -27,30 +26,23 @@ _SHOWN = 10
 _CHECK_FIELDS = "equitable message node peer cell direction"
 
 
-def _output(help: str) -> Any:
-    return typer.Option(metavar="FILE", help=help, rich_help_panel="Output")
+_output = partial(flag, panel="Output")
 
 
 def run(
     reading: Reading,
     attribute: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COL", help="Node column that must be equal in a cell. Repeatable."),
+        list[str] | None, flag("Node column that must be equal in a cell. Repeatable.", "COL")
     ] = None,
     direction: Annotated[
         str,
-        typer.Option(
-            metavar="NAME",
-            help="Rates to compare: incoming (being infected), outgoing (infecting) or both.",
-        ),
+        flag("Rates to compare: incoming (being infected), outgoing (infecting) or both.", "NAME"),
     ] = "both",
-    tol: Annotated[
-        float, typer.Option(metavar="X", help="Share by which equal total rates may differ.")
-    ] = 1e-9,
-    out: Annotated[Path | None, _output("Write each node's cell as CSV.")] = None,
-    quotient: Annotated[Path | None, _output("Write the quotient's edges as CSV.")] = None,
+    tol: Annotated[float, flag("Share by which equal total rates may differ.", "X")] = 1e-9,
+    out: Annotated[Path | None, _output("Write each node's cell as CSV.", "FILE")] = None,
+    quotient: Annotated[Path | None, _output("Write the quotient's edges as CSV.", "FILE")] = None,
     quotient_nodes: Annotated[
-        Path | None, _output("Write the quotient's node table, with sizes, as CSV.")
+        Path | None, _output("Write the quotient's node table, with sizes, as CSV.", "FILE")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from netcure._text import figure
@@ -109,7 +108,7 @@ class PrevalenceFrontierView(FrontierView):
         table(
             ("prevalence", "cost", "lower bound", "uniform cost"),
             [
-                [share(ceiling), *(figure(c, 6) if c < math.inf else "no plan" for c in row)]
+                [share(ceiling), *(figure(c, 6, "no plan") for c in row)]
                 for ceiling, row in zip(result.prevalences, costs, strict=True)
             ],
         )

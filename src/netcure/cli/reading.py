@@ -3,42 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from netcure._text import quoted
-from netcure.cli.flags import number_or_column
+from netcure.cli.flags import flag, number_or_column
 from netcure.errors import InputError
 
 if TYPE_CHECKING:
     from netcure.network import Network
 
 
-def _reading(help: str, *flags: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="Reading")
-
-
-def _nodes(help: str, metavar: str | None = "COL", *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="Nodes")
-
-
-def _parts(help: str, metavar: str | None = None, *flags: str) -> Any:
-    panel = "Time, scenarios and layers"
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=panel)
-
-
-def _doubt(help: str, *flags: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="If a file is unclear")
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """A network, with the per-node values to pass as ``groups=`` and ``baseline=``."""
-
-    network: Network
-    groups: str | None
-    baseline: float | str
+_reading, _nodes = partial(flag, panel="Reading"), partial(flag, panel="Nodes")
+_parts = partial(flag, panel="Time, scenarios and layers")
+_doubt = partial(flag, panel="If a file is unclear")
 
 
 @dataclass(frozen=True)
@@ -58,56 +38,57 @@ class Reading:
         _reading("Whether only the source infects the target.", "--directed/--undirected"),
     ] = None
     source: Annotated[
-        str | None,
-        _reading("Column of who infects: a name, colN, or several as a,b.", metavar="COL"),
+        str | None, _reading("Column of who infects: a name, colN, or several as a,b.", "COL")
     ] = None
-    target: Annotated[str | None, _reading("Column of who is infected.", metavar="COL")] = None
+    target: Annotated[str | None, _reading("Column of who is infected.", "COL")] = None
     weight: Annotated[
-        str | None, _reading("Column of weights; none counts each row once.", metavar="COL")
+        str | None, _reading("Column of weights; none counts each row once.", "COL")
     ] = None
     beta: Annotated[
-        float | None, _reading("Infection rate for a weight of 1; 1 unless given.", metavar="X")
+        float | None, _reading("Infection rate for a weight of 1; 1 unless given.", "X")
     ] = None
     r0: Annotated[
         float | None,
-        _reading("Pick beta so that the baseline gives this reproduction number.", metavar="X"),
+        _reading("Pick beta so that the baseline gives this reproduction number.", "X"),
     ] = None
     matrix: Annotated[
         bool, _reading("The table is a matrix whose rows infect its columns.", "--matrix")
     ] = False
     transpose: Annotated[bool, _reading("Columns infect rows instead.", "--transpose")] = False
-    sheet: Annotated[str | None, _reading("Sheet of a workbook.", metavar="NAME")] = None
-    label: Annotated[
-        str | None, _reading("Attribute that names the nodes of a graph.", metavar="ATTR")
-    ] = None
+    sheet: Annotated[str | None, _reading("Sheet of a workbook.", "NAME")] = None
+    label: Annotated[str | None, _reading("Attribute that names the nodes of a graph.", "ATTR")] = (
+        None
+    )
     relation: Annotated[
-        str | None, _reading("Relation to read from a Pajek file with several.", metavar="NAME")
+        str | None, _reading("Relation to read from a Pajek file with several.", "NAME")
     ] = None
     drop_self_loops: Annotated[
         bool, _reading("Leave out spread inside a node.", "--drop-self-loops")
     ] = False
     missing: Annotated[
         list[str] | None,
-        _reading("Drop rows with this marker of a missing value. Repeatable.", metavar="TEXT"),
+        _reading("Drop rows with this marker of a missing value. Repeatable.", "TEXT"),
     ] = None
     nodes: Annotated[str | None, _nodes("Table with one row a node.", "FILE")] = None
-    node_id: Annotated[str | None, _nodes("Its column of labels; the first unless given.")] = None
-    by_position: Annotated[
-        bool, _nodes("Join its Nth row to the Nth node.", None, "--by-position")
-    ] = False
+    node_id: Annotated[
+        str | None, _nodes("Its column of labels; the first unless given.", "COL")
+    ] = None
+    by_position: Annotated[bool, _nodes("Join its Nth row to the Nth node.", "--by-position")] = (
+        False
+    )
     fill: Annotated[
         list[str] | None,
         _nodes("Value for nodes with no row or an empty cell. Repeatable.", "COL=VALUE"),
     ] = None
-    group: Annotated[str | None, _nodes("Node column of groups that share one rate.")] = None
-    source_group: Annotated[str | None, _nodes("Edge column of the source's group.")] = None
-    target_group: Annotated[str | None, _nodes("Edge column of the target's group.")] = None
-    size: Annotated[str | None, _nodes("Node column of how many people a node is.")] = None
+    group: Annotated[str | None, _nodes("Node column of groups that share one rate.", "COL")] = None
+    source_group: Annotated[str | None, _nodes("Edge column of the source's group.", "COL")] = None
+    target_group: Annotated[str | None, _nodes("Edge column of the target's group.", "COL")] = None
+    size: Annotated[str | None, _nodes("Node column of how many people a node is.", "COL")] = None
     susceptibility: Annotated[str | None, _nodes("Factor on a node's rates in.", "X|COL")] = None
     infectiousness: Annotated[str | None, _nodes("Factor on a node's rates out.", "X|COL")] = None
     baseline: Annotated[str, _nodes("Curing rate that comes free.", "X|COL")] = "0"
     reciprocal: Annotated[
-        bool, _nodes("Average a matrix with its mirror, by --size.", None, "--reciprocal")
+        bool, _nodes("Average a matrix with its mirror, by --size.", "--reciprocal")
     ] = False
     time: Annotated[str | None, _parts("Column of times: keep the log in order.", "COL")] = None
     step: Annotated[str | None, _parts("Length of a slice: 3600, day, 6h.", "X")] = None
@@ -119,21 +100,19 @@ class Reading:
         str | None, _parts("The files take turns, for this long each.", "X,X,...")
     ] = None
     scenarios: Annotated[
-        bool, _parts("The files are alternatives; NAME=FILE names one.", None, "--scenarios")
+        bool, _parts("The files are alternatives; NAME=FILE names one.", "--scenarios")
     ] = False
     scenario_by: Annotated[str | None, _parts("Column whose values are alternatives.", "COL")] = (
         None
     )
-    layers: Annotated[
-        bool, _parts("The files are layers; NAME=FILE names one.", None, "--layers")
-    ] = False
+    layers: Annotated[bool, _parts("The files are layers; NAME=FILE names one.", "--layers")] = (
+        False
+    )
     layer_by: Annotated[str | None, _parts("Column whose values are layers.", "COL")] = None
     layer_weight: Annotated[
         list[str] | None, _parts("Factor on one layer. Repeatable.", "NAME=X")
     ] = None
-    dates: Annotated[str | None, _doubt("The order in dates.", metavar="day-first|month-first")] = (
-        None
-    )
+    dates: Annotated[str | None, _doubt("The order in dates.", "day-first|month-first")] = None
     header: Annotated[
         bool | None, _doubt("Whether the first row names the columns.", "--header/--no-header")
     ] = None
@@ -141,11 +120,11 @@ class Reading:
         bool | None,
         _doubt("Whether lines that begin with # or % are comments.", "--comments/--no-comments"),
     ] = None
-    decimal: Annotated[str | None, _doubt("The decimal mark.", metavar="point|comma")] = None
-    encoding: Annotated[str | None, _doubt("Code page, such as cp1251.", metavar="NAME")] = None
+    decimal: Annotated[str | None, _doubt("The decimal mark.", "point|comma")] = None
+    encoding: Annotated[str | None, _doubt("Code page, such as cp1251.", "NAME")] = None
 
-    def load(self) -> Loaded:
-        """Read the network. How it was read is in its notes; nothing is printed."""
+    def load(self) -> tuple[Network, dict[str, Any]]:
+        """The network, with any ``groups`` and ``baseline``. How it was read is in its notes."""
         from netcure.io.tables.edge_groups import GROUP
         from netcure.loading import read_network
 
@@ -165,7 +144,7 @@ class Reading:
         groups = self.group if self.source_group is None else GROUP
         if groups is not None:
             network = network._replace(notes=(*network.notes, *_group_warnings(network, groups)))
-        return Loaded(network, groups, baseline)
+        return network, {k: v for k, v in {"groups": groups, "baseline": baseline}.items() if v}
 
     def _check(self) -> None:
         if self.beta is not None and self.r0 is not None:

@@ -7,22 +7,20 @@ import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from netcure._files import atomic_write
 from netcure._text import count
 from netcure._version import __version__
-from netcure.cli.flags import Json
+from netcure.cli.flags import Json, flag
 from netcure.cli.terminal import note, say, say_json, table
 from netcure.errors import InputError
 
 
 def run(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the figures and tables.")],
+    out: Annotated[Path, flag("Folder for the figures and tables.", "DIR")],
     quick: Annotated[
-        bool, typer.Option("--quick", help="Use few instances and sizes, to finish in seconds.")
+        bool, flag("Use few instances and sizes, to finish in seconds.", "--quick")
     ] = False,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the random networks.")] = 1,
+    seed: Annotated[int, flag("Seed of the random networks.", "N", min=0)] = 1,
     as_json: Json = False,
 ) -> None:
     """Redraw every numerical figure and table of the paper, at the paper's sizes.

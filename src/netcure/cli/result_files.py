@@ -8,8 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
+from netcure.cli.flags import flag
 from netcure.cli.terminal import note
 from netcure.storage.spreadsheets import check_table_path, write_table
 
@@ -20,12 +19,8 @@ _PICTURES = (".png", ".svg", ".pdf")
 class ResultFiles:
     """Call ``checked`` before the work and ``write`` after it."""
 
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the table as .csv or .xlsx.")
-    ] = None
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
-    ] = None
+    out: Annotated[Path | None, flag("Write the table as .csv or .xlsx.", "FILE")] = None
+    plot: Annotated[Path | None, flag("Draw the result as .png, .svg or .pdf.", "FILE")] = None
 
     def checked(self) -> tuple[Path | None, Path | None]:
         if self.out is not None:

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-import typer
 
 from netcure._text import count, figure, listing, quoted, time_units
 from netcure._types import Vector
 from netcure.cli.cluster import Cluster
-from netcure.cli.flags import Json, number_or_column
+from netcure.cli.flags import Json, flag, number_or_column
 from netcure.cli.loader import PlanFile, load
 from netcure.cli.reading import Reading
 from netcure.cli.terminal import note, picked, say, table
@@ -31,38 +30,25 @@ def run(
     cluster: Cluster,
     plan: PlanFile = None,
     horizon: Annotated[
-        float | None,
-        typer.Option(metavar="T", help="When runs stop. By default, 20 typical infections long."),
+        float | None, flag("When runs stop. By default, 20 typical infections long.", "T")
     ] = None,
-    runs: Annotated[int, typer.Option(metavar="N", min=1, help="Number of runs.")] = 100,
+    runs: Annotated[int, flag("Number of runs.", "N", min=1)] = 100,
     seed: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, help="Repeat earlier runs. By default one is drawn."),
+        int | None, flag("Repeat earlier runs. By default one is drawn.", "N", min=0)
     ] = None,
     initial: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="LABEL", help="A node infected at the start; repeat for more. By default all."
-        ),
+        flag("A node infected at the start; repeat for more. By default all.", "LABEL"),
     ] = None,
     imports: Annotated[
-        str | None,
-        typer.Option(
-            metavar="X|COL", help="Rate of infection from outside. By default the plan's."
-        ),
+        str | None, flag("Rate of infection from outside. By default the plan's.", "X|COL")
     ] = None,
     harm: Annotated[
-        str | None,
-        typer.Option(
-            metavar="X|COL", help="How much one person's infection counts. By default the plan's."
-        ),
+        str | None, flag("How much one person's infection counts. By default the plan's.", "X|COL")
     ] = None,
-    scenario: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which of the scenarios to simulate.")
-    ] = None,
+    scenario: Annotated[str | None, flag("Which of the scenarios to simulate.", "NAME")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the curves over time as CSV, or as .xlsx."),
+        Path | None, flag("Write the curves over time as CSV, or as .xlsx.", "FILE")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -114,7 +100,7 @@ def _in_scenario(system: Treated, name: str | None) -> Treated:
             "A simulation follows one scenario. "
             f"Pick it with --scenario, from {listing(network._part_names, most=12)}."
         )
-    return system._replace(network=network._part(network._position(name)))
+    return system.in_scenario(name)
 
 
 def _conditions(system: Treated, scenario: str | None) -> dict[str, Any]:

@@ -8,10 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from netcure._text import count, figure, time_units
-from netcure.cli.flags import Json
+from netcure.cli.flags import Json, flag
 from netcure.cli.loader import Job, load
 from netcure.cli.reading import Reading
 from netcure.cli.terminal import facts, note, picked, say, table
@@ -31,25 +29,16 @@ def run(
     terms: Terms,
     method: Annotated[
         str,
-        typer.Option(
-            metavar="NAME",
-            help="auto, or one of the paper's: sdp, hermitian, uniform, bisection.",
-            rich_help_panel="Aim",
+        flag(
+            "auto, or one of the paper's: sdp, hermitian, uniform, bisection.", "NAME", panel="Aim"
         ),
     ] = "auto",
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Write the plan as .csv, .xlsx or, with its proof, .json."
-        ),
+        Path | None, flag("Write the plan as .csv, .xlsx or, with its proof, .json.", "FILE")
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a report as one HTML page.")
-    ] = None,
+    report: Annotated[Path | None, flag("Write a report as one HTML page.", "FILE")] = None,
     as_json: Json = False,
-    verbose: Annotated[
-        bool, typer.Option("--verbose", help="List the steps of the solve.")
-    ] = False,
+    verbose: Annotated[bool, flag("List the steps of the solve.", "--verbose")] = False,
 ) -> None:
     """Find the cheapest curing rates that end the epidemic, and prove them.
 
@@ -91,8 +80,7 @@ def _show(job: Job, plan: Plan, as_json: bool, verbose: bool) -> None:
     else:
         facts(view.lines())
         view.show_table()
-    for sentence in view.notes():
-        note(sentence)
+    note(*view.notes())
 
 
 @dataclass

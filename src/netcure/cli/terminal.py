@@ -22,9 +22,10 @@ def say(text: str = "") -> None:
     _write(sys.stdout, text)
 
 
-def note(text: str) -> None:
-    """Print a note, a warning or an error."""
-    _write(sys.stderr, text)
+def note(*sentences: str) -> None:
+    """Print notes, warnings or errors."""
+    for text in sentences:
+        _write(sys.stderr, text)
 
 
 def facts(lines: Mapping[str, str], width: int = 12) -> None:

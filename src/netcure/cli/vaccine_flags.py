@@ -3,43 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
-import typer
-
 import netcure
-from netcure.cli.flags import number_or_column
+from netcure.cli.flags import flag, number_or_column
 
-_PANEL = "Vaccine"
-
-
-def _per_node(text: str) -> Any:
-    return typer.Option(
-        metavar="X|COL", help=text, callback=number_or_column, rich_help_panel=_PANEL
-    )
+_flag = partial(flag, panel="Vaccine")
+_per_node = partial(_flag, callback=number_or_column)
 
 
 @dataclass(frozen=True)
 class VaccineFlags:
-    vaccine: Annotated[
-        bool,
-        typer.Option(
-            "--vaccine", help="Buy doses. Any flag below does so too.", rich_help_panel=_PANEL
-        ),
-    ] = False
+    vaccine: Annotated[bool, _flag("Buy doses. Any flag below does so too.", "--vaccine")] = False
     efficacy: Annotated[
-        str | None, _per_node("Share by which a dose lowers susceptibility. By default 1.")
+        str | None, _per_node("Share by which a dose lowers susceptibility. By default 1.", "X|COL")
     ] = None
-    dose_cost: Annotated[str | None, _per_node("Price of one dose. By default 1.")] = None
+    dose_cost: Annotated[str | None, _per_node("Price of one dose. By default 1.", "X|COL")] = None
     max_coverage: Annotated[
-        str | None, _per_node("Largest share that can be vaccinated. By default 1.")
+        str | None, _per_node("Largest share that can be vaccinated. By default 1.", "X|COL")
     ] = None
     whole: Annotated[
         bool | None,
-        typer.Option(
+        _flag(
+            "Protect whole nodes or groups, not shares. By default, unless there are sizes.",
             "--whole/--no-whole",
-            help="Protect whole nodes or groups, not shares. By default, unless there are sizes.",
-            rich_help_panel=_PANEL,
         ),
     ] = None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 from netcure._text import count, figure
@@ -31,8 +32,8 @@ class VaccinePlanView(PlanView):
     def lines(self) -> dict[str, str]:
         plan, usual, doses = self.plan, super().lines(), float(self.plan._doses.sum())
         before, after = (
-            figure(r) if r < math.inf else "unbounded"
-            for r in (reproduction_number(plan.network, x) for x in (plan._untreated, plan))
+            figure(reproduction_number(plan.network, x), 4, "unbounded")
+            for x in (plan._untreated, plan)
         )
         lines = {
             "Cost": usual["Cost"],
@@ -42,7 +43,7 @@ class VaccinePlanView(PlanView):
             "Growth rate": usual["Growth rate"],
             "Proof": usual["Proof"],
         }
-        if not plan._proven_cheapest:
+        if not plan._proven:
             bound = f"the lower bound is {figure(plan.lower_bound, 7)}"
             lines["Proof"] = f"safe; the best found, and {bound} ({plan.method})"
         return lines
@@ -95,9 +96,7 @@ class VaccineFrontierView(FrontierView):
         return super().fields() | picked(self.result, "reproduction_numbers doses")
 
     def show(self) -> None:
-        def cell(value: float, digits: int) -> str:
-            return figure(value, digits) if math.isfinite(value) else "no plan"
-
+        cell = partial(figure, otherwise="no plan")
         table(
             ("R", "doses", "cost", "lower bound", "equal shares", "decay"),
             [

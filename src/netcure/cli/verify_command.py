@@ -50,7 +50,6 @@ def run(
         say(f"{plan} failed verification.")
         for sentence in verdict.failures:
             say(f"- {sentence}")
-    for sentence in verdict.notes:
-        note(sentence)
+    note(*verdict.notes)
     if not verdict:
         raise typer.Exit(FAILED)

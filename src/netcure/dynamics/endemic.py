@@ -18,6 +18,7 @@ from netcure._types import Codes, Mask, NetworkLike, PerNode, Vector, frozen
 from netcure.dynamics.arguments import system_of
 from netcure.dynamics.recurring import periodic_mean, unsettled
 from netcure.dynamics.timetable import in_turn
+from netcure.groups import peer_maxima
 from netcure.linalg.components import (
     inside_components,
     keep_entries,
@@ -25,7 +26,6 @@ from netcure.linalg.components import (
     strong_components,
 )
 from netcure.linalg.shifted import ShiftedSolver
-from netcure.solver.program import peer_maxima
 from netcure.treatment import Treated
 
 _EXTINCT = 1e-11  # a component this close to the threshold counts as being at it

@@ -14,6 +14,7 @@ from netcure._types import Codes, Vector
 from netcure.dynamics.series import Series
 from netcure.dynamics.timetable import Timetable, timetable
 from netcure.errors import ConvergenceError
+from netcure.groups import peer_maxima
 from netcure.linalg.components import (
     inside_components,
     keep_entries,
@@ -21,7 +22,6 @@ from netcure.linalg.components import (
     strong_components,
 )
 from netcure.linalg.krylov import gmres
-from netcure.solver.program import peer_maxima
 from netcure.structure.threshold import root_of
 from netcure.treatment import Treated
 

@@ -68,9 +68,9 @@ def read_sources(sources: Any, options: Options, composer: Composer | None = Non
             summing = pool.submit(_matrices, parts, split, options, notes)
             names = tuple(labels.to_list())
             warnings = lookalike_warnings(labels) + marker_warnings(labels)
-            rates, stack = summing.result()
+            infection, stack = summing.result()
         del parts, summing
-        network = _network(rates, names)
+        network = _network(infection, names)
         columns = NodeColumns(tables, names, options.missing, options.fill, aliases)
         notes += columns.fill_notes()
         network = network._replace(attributes=columns) if tables else network
@@ -81,7 +81,7 @@ def read_sources(sources: Any, options: Options, composer: Composer | None = Non
         warnings += orientation_warnings(network, options.transpose) if surveyed else []
         network = made_reciprocal(network, notes) if options.reciprocal else network
         network = _scaled(network, options, notes)
-        notes += [components_note(network.rates), *warnings]
+        notes += [components_note(network.infection), *warnings]
     return network._replace(
         notes=tuple(notes),
         sources=tuple(filter(None, paths)),
@@ -125,7 +125,7 @@ def _matrices(
 ) -> tuple[csr_array, csr_array]:
     """The sum of all edges, and the stacked matrices of the parts, which may be that one."""
     settled = directions(parts, options.directed, notes)
-    rates, merged = rate_matrix(settled, notes)
+    infection, merged = rate_matrix(settled, notes)
     stack, within = None, ""
     if split is not None:
         stack, merged = rate_stack(settled, len(split.names), options.drop_self_loops)
@@ -136,9 +136,9 @@ def _matrices(
         notes.append(
             f"Merged {count(merged, 'row')} that repeated a pair{within}: their weights add up."
         )
-    rates = without_loops(rates, options.drop_self_loops, notes)
-    rates.eliminate_zeros()
-    return rates, rates if stack is None else stack
+    infection = without_loops(infection, options.drop_self_loops, notes)
+    infection.eliminate_zeros()
+    return infection, infection if stack is None else stack
 
 
 def _repeat_warnings(parts: Sequence[Edges], paths: Sequence[str | None]) -> list[str]:
@@ -163,10 +163,10 @@ def _some_labels(parts: Sequence[Edges]) -> pl.Series:
     return parts[0].labels
 
 
-def _network(rates: csr_array, labels: tuple[str, ...]) -> Network:
+def _network(infection: csr_array, labels: tuple[str, ...]) -> Network:
     """Readers give distinct labels, so they are handed over only for an error to name them."""
-    finite = rates.data.max(initial=0) < np.inf
-    return Network(rates, None if finite else labels)._replace(_names=labels)
+    finite = infection.data.max(initial=0) < np.inf
+    return Network(infection, None if finite else labels)._replace(_names=labels)
 
 
 def _scaled(network: Network, options: Options, notes: list[str]) -> Network:

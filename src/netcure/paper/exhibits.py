@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from netcure._files import atomic_write
+from netcure.storage.spreadsheets import write_table
 
 # Colour-blind readers can tell these colours apart. The markers and dashes are for grey print.
 _STYLES = [("#0072B2", "o", "-"), ("#D55E00", "s", "--"), ("#009E73", "^", "-.")]
@@ -108,10 +109,5 @@ def _draw(panel: Panel, axes: Any) -> None:
 
 
 def _write_rows(path: Path, rows: list[dict[str, Any]]) -> Path:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    with atomic_write(path) as stream:
-        stream.write(text.getvalue().encode())
+    write_table({name: np.array([row[name] for row in rows]).tolist() for name in rows[0]}, path)
     return path

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netcure.paper import comparison_tables as tables
-from netcure.paper import directed, two_level
+from netcure.paper import comparison_tables as tables, directed, two_level
 from netcure.paper.exhibits import FigureExhibit, TableExhibit
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 
 from netcure._types import Vector
-from netcure.errors import ConvergenceError, InfeasibleError
+from netcure.errors import InfeasibleError
 from netcure.network import Network
+from netcure.policy.exact import safe_plan
 from netcure.policy.problem import Problem
 from netcure.policy.solve import solve_problem
 from netcure.structure.quotient import size_balanced
@@ -22,17 +23,13 @@ def hermitian_extra(problem: Problem) -> Vector:
     matrix = network.infection
     if network.sizes.min() < network.sizes.max():
         matrix = size_balanced(matrix, network.sizes)
-    mutual = Network(matrix / 2 + matrix.T / 2).rates
+    mutual = Network(matrix / 2 + matrix.T / 2).infection
     symmetric = dataclasses.replace(problem, network=network._replace(rates=mutual))
     try:
-        return solve_problem(symmetric).group_extra
+        return safe_plan(solve_problem, symmetric).group_extra
     except InfeasibleError as error:
         raise InfeasibleError(
             "The hermitian method asks for more than the maximum rates allow, although a safe plan "
             "fits them. Use the default method, auto, which finds it.",
             error.nodes,
         ) from None
-    except ConvergenceError as error:
-        if error.plan is None:
-            raise
-        return error.plan.group_extra

@@ -19,9 +19,6 @@ class Allocation(StaysFrozen):
     problem: Problem
     group_extra: Vector
 
-    def __post_init__(self) -> None:
-        frozen(self.group_extra)
-
     @property
     def network(self) -> Network:
         """The network that the plan was made for, as it was given."""

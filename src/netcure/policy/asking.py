@@ -29,6 +29,9 @@ def make_problem(network: NetworkLike, **given: Any) -> Problem:
     if tol >= 1:
         raise InputError(f"tol is {tol:g}, but is a share of the cost and must be below 1.")
     curing = _curing(network, terms)
+    if not isinstance(terms["curing"], bool | np.bool_):
+        raise InputError(f"curing is {quoted(terms['curing'])}, but must be True or False.")
+    terms["curing"] = bool(terms["curing"])
     features = {name: value for name, value in terms.items() if value is not DEFAULTS[name]}
     problem = Problem(network, curing, aim, tol, features)
     return variant(Planner, problem.question).checked(problem)

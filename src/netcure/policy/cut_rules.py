@@ -21,10 +21,6 @@ def cuts_of(problem: Problem) -> Cuts:
     return cuts
 
 
-def buys_curing(problem: Problem) -> bool:
-    return bool(problem.features.get("curing", True))
-
-
 def least_kept(problem: Problem) -> Vector:
     """Each node's least share, which is the highest in its group."""
     return problem.spread(problem.largest(cuts_of(problem).least))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netcure._pernode import POSITIVE, SHARE, number, per_node
+from netcure._pernode import POSITIVE, SHARE, number, own_copy, per_node
 from netcure._text import listing, quoted
 from netcure._types import PerNode, StaysFrozen, Vector, frozen
 from netcure.composite import Layers
@@ -48,11 +48,7 @@ class Distancing(StaysFrozen):
     least: PerNode = 0.0
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():  # so that later changes to them have no effect
-            if isinstance(value, np.ndarray):
-                vars(self)[name] = frozen(value.copy())
-            elif hasattr(value, "copy"):
-                vars(self)[name] = value.copy()
+        vars(self).update(cost=own_copy(self.cost), least=own_copy(self.least))
         if self.layers is not None:
             vars(self)["layers"] = _priced(self.layers)
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netcure._pernode import SHARE, per_node
-from netcure._text import count, figure, listing
-from netcure._types import Vector, frozen
+from netcure._text import count, listing, percent
+from netcure._types import Vector
 from netcure.network import Network
-from netcure.policy.cut_rules import CutRule, buys_curing, cuts_of
+from netcure.policy.cut_rules import CutRule, cuts_of
 from netcure.policy.distancing import Cuts, Distancing, reduced
 from netcure.policy.plan import Plan, Proof
 from netcure.policy.problem import Problem
@@ -49,10 +48,7 @@ class DistancingPlan(Plan):
 
     kept: Vector
     _shares: Vector
-
-    def __post_init__(self) -> None:
-        for array in self.group_extra, self.kept, self._shares:
-            frozen(array)
+    _proof_type = CutProof
 
     @property
     def layers_kept(self) -> dict[str, float]:
@@ -74,23 +70,21 @@ class DistancingPlan(Plan):
         """What to know before acting on the plan, in plain sentences."""
         problem, limits = self.problem, limits_in_words(self.problem)
         notes = [note.replace("the maximum rates", limits) for note in super().notes]
-        if not self._cures:
+        if not self.problem.buys_curing:
             why = "No cut within the limits gives a faster decay, so "
             notes = [why * note.endswith("left unspent.") + note for note in notes]
         priced = (problem.cost != 1).any() or (problem.max_rate < np.inf).any()
-        if priced and not buys_curing(problem):
+        if priced and not problem.buys_curing:
             notes.append("No curing is bought, so its cost and its maximum rates play no part.")
-        if problem.groups is not None and not (self._cuts.unit_price is not None or self._cures):
+        if problem.groups is not None and not (
+            self._cuts.unit_price is not None or self.problem.buys_curing
+        ):
             notes.append("Only whole layers are cut, so the groups play no part.")
         return tuple(notes)
 
     @property
     def _cuts(self) -> Cuts:
         return cuts_of(self.problem)
-
-    @property
-    def _cures(self) -> bool:
-        return buys_curing(self.problem)
 
     @property
     def _cuts_cost(self) -> float:
@@ -149,7 +143,7 @@ class DistancingPlan(Plan):
                 by_labels(network, self.labels, v) for v in (cuts.unit_price, cuts.least)
             )
             lever = replace(lever, cost=cost, least=least)
-        return super()._terms(network) | {"distancing": lever, "curing": self._cures}
+        return super()._terms(network) | {"distancing": lever, "curing": self.problem.buys_curing}
 
     def _details(self) -> dict[str, Any]:
         cuts = self._cuts
@@ -157,7 +151,7 @@ class DistancingPlan(Plan):
             "kept": self.kept,
             "layers": cuts.layers or None,
             "layers_kept": self._shares,
-            "curing": self._cures,
+            "curing": self.problem.buys_curing,
             "cut_price": cuts.unit_price,
             "least": cuts.least,
             "layer_price": cuts.layer_price,
@@ -170,32 +164,20 @@ class DistancingPlan(Plan):
         cuts = Cuts(details["cut_price"], details["least"], details["layers"] or (), *limits)
         features = {"distancing": cuts} | ({} if details["curing"] else {"curing": False})
         common["problem"] = replace(common["problem"], features=features)
-        proof = CutProof(**{each.name: details[each.name] for each in fields(CutProof)})
-        return cls(**common, proof=proof, kept=details["kept"], _shares=details["layers_kept"])
+        own = {"kept": details["kept"], "_shares": details["layers_kept"]}
+        return super()._restored(details, **common, **own)
 
-    def _repr_html_(self) -> str:
-        lines = [
-            f"Cost {figure(self.cost, 7)}, proven within {self.gap:.1e} of the least possible. "
-            f"Growth rate at most {figure(self.growth_rate)}.",
-            *self._in_words(),
-            "See to_frame() for each node's share of contact and curing rate.",
-            *self.notes,
-        ]
-        return (  # the classes keep a notebook from reading $…$ in a label as mathematics
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><b>Plan for {count(self.network.n_nodes, 'node')}.</b></p>"
-            + "".join(f"<p>{html.escape(line)}</p>" for line in lines)
-            + "</div>"
-        )
+    @property
+    def _lead(self) -> str:
+        return " ".join([super()._lead, *self._in_words()])
+
+    def _preview(self, most: int) -> tuple[Sequence[str], Sequence[Any]]:
+        return ("people", "kept", "extra rate", "cost"), self._deepest(most)
 
 
 def fall(kept: float) -> str:
-    """The share that is cut, as a percentage that is never rounded to all or to nothing."""
-    cut = 100 * (1 - kept)
-    if 0 < cut < 0.1 or 99.9 < cut < 100:
-        return "under 0.1%" if cut < 1 else "over 99.9%"
-    return f"{cut:.{int(0 < cut < 9.95 or cut > 99)}f}%"
+    return percent(1 - max(kept, 1e-9 * (kept > 0)))
 
 
 def limits_in_words(problem: Problem) -> str:
-    return "the limits on contact" + " and curing" * buys_curing(problem)
+    return "the limits on contact" + " and curing" * problem.buys_curing

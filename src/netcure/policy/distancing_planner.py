@@ -12,7 +12,7 @@ from netcure._text import figure, listing, quoted
 from netcure._types import Codes, Vector
 from netcure.composite import Layers, Scenarios, side_by_side
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
-from netcure.policy.cut_rules import buys_curing, cuts_of, least_kept
+from netcure.policy.cut_rules import cuts_of, least_kept
 from netcure.policy.distancing import Cuts, Distancing, reduced
 from netcure.policy.distancing_plan import CutProof, DistancingPlan, limits_in_words
 from netcure.policy.exact import Planner
@@ -42,11 +42,8 @@ class DistancingPlanner(Planner):
     @classmethod
     def checked(cls, problem: Problem) -> Problem:
         features = dict(problem.features)
-        curing = features.pop("curing", True)
-        if not isinstance(curing, bool | np.bool_):
-            raise InputError(f"curing is {quoted(curing)}, but must be True or False.")
         lever = features.get("distancing")
-        if lever is None and not curing and "kept" not in features:
+        if lever is None and not problem.buys_curing and "kept" not in features:
             raise InputError(
                 "With --no-curing there is nothing to buy. Add --distancing or --vaccine."
             )
@@ -57,7 +54,7 @@ class DistancingPlanner(Planner):
                 f"distancing is {quoted(lever)}, but must be a Distancing, "
                 "such as netcure.Distancing(cost=0.3)."
             )
-        return replace(problem, features=features | ({} if curing else {"curing": False}))
+        return replace(problem, features=features)
 
     @cached_property
     def core(self) -> Core:
@@ -72,11 +69,6 @@ class DistancingPlanner(Planner):
             return None
         rest = network._kept(dict.fromkeys(names, 0.0)).infection
         return layer_mix(self.core, [*(network._matrix(network._position(k)) for k in names), rest])
-
-    @cached_property
-    def headroom(self) -> Vector:
-        problem = self.problem
-        return problem.headroom if buys_curing(problem) else np.zeros(problem.n_groups)
 
     @cached_property
     def utmost(self) -> Treated | None:
@@ -105,16 +97,6 @@ class DistancingPlanner(Planner):
 
     def root(self, curing: Vector) -> Root:
         return root_of(self.problem.to_beat, curing)
-
-    def decay_range(self) -> tuple[float, float]:
-        problem, root = self.problem, self.at_maximum
-        free = -self.root(problem.baseline).upper
-        if root is None or self.utmost is None:
-            return free, np.inf
-        scale = max(
-            float(root.weights @ self.utmost.curing), abs(root.upper), abs(free + root.upper)
-        )
-        return free, max(free, -root.upper - problem.tol * scale / 2)
 
     def cost_slope(self, plan: Plan) -> float:
         problem = plan.problem
@@ -239,7 +221,7 @@ class DistancingPlanner(Planner):
 
     def _stuck(self, problem: Problem, nodes: Codes) -> InfeasibleError:
         names = [problem.network.label(node) for node in nodes[:100]]
-        way = "--max-rate there" if buys_curing(problem) else "--baseline, or allow curing"
+        way = "--max-rate there" if problem.buys_curing else "--baseline, or allow curing"
         return InfeasibleError(
             "No cut in contact is enough: even with next to none, infection would not end quickly "
             f"enough at {listing(names, len(nodes))}, whose curing rates are too low. Raise {way}.",
@@ -250,18 +232,16 @@ class DistancingPlanner(Planner):
     def _infeasible(self, problem: Problem) -> InfeasibleError:
         root = self.at_maximum
         assert root is not None
-        order = np.argsort(-root.weights, kind="stable")
-        most = int(np.searchsorted(np.cumsum(root.weights[order]), 0.8)) + 1
-        names = [problem.network.label(node) for node in order[: min(most, 100)]]
+        names, words = problem.network._holding_most(root.weights)
         state = f"R is still {figure(self.least_reproduction)}"
         if problem.target_r == 1:
             state = f"R is {figure(self.least_reproduction)}, and {problem.aim.missed(root.value)}"
         ways = ["Lower --least", *["cut more layers"] * (self.mix is not None)]
-        ways.append("raise --max-rate" if buys_curing(problem) else "allow curing")
+        ways.append("raise --max-rate" if problem.buys_curing else "allow curing")
         return InfeasibleError(
             f"No plan fits {limits_in_words(problem)}: with the least contact"
-            f"{' and the most curing' * buys_curing(problem)}, {state}.\n"
-            f"It is sustained mostly by {listing(names, most)}. {', '.join(ways)}, "
+            f"{' and the most curing' * problem.buys_curing}, {state}.\n"
+            f"It is sustained mostly by {words}. {', '.join(ways)}, "
             "or see what is possible with --budget.",
             names,
             root.value,

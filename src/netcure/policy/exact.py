@@ -6,7 +6,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +26,11 @@ from netcure.solver.program import ROUNDING, Program, keep_groups
 from netcure.solver.trace import Step
 from netcure.structure.perron import Root, perron_root
 from netcure.structure.threshold import root_of
+
+UNDECIDED = (
+    "No plan within the maximum rates could be proven safe, nor shown not to exist. "
+    "They are close to the least that would do: raise --max-rate a little."
+)
 
 
 class Planner:
@@ -57,6 +62,11 @@ class Planner:
     def loops(self) -> Vector:
         return self.problem.infection.diagonal()
 
+    @property
+    def headroom(self) -> Vector:
+        problem = self.problem
+        return problem.headroom if problem.buys_curing else np.zeros(problem.n_groups)
+
     @cached_property
     def at_maximum(self) -> Root | None:
         """The growth rate with every node at its maximum; None when no node has one."""
@@ -67,10 +77,7 @@ class Planner:
             return self.root(most)
         if not len(capped):
             return None
-        root = perron_root(problem.infection[capped][:, capped], most[capped])
-        weights = np.zeros(len(most))
-        weights[capped] = root.weights
-        return replace(root, weights=weights)
+        return perron_root(problem.infection[capped][:, capped], most[capped]).among(capped, most)
 
     def plan(self, decay: float | None = None, tol: float | None = None) -> Plan:
         """The cheapest plan, proven to within ``tol``. Both arguments default to the problem's."""
@@ -129,7 +136,8 @@ class Planner:
         free = -self.root(problem.baseline).upper
         if root is None:
             return free, np.inf
-        most, heavy = problem.rates(problem.headroom), root.weights > 0
+        most = problem.rates(self.headroom)
+        heavy = (root.weights > 0) & (most < np.inf)
         scale = max(
             float(root.weights[heavy] @ most[heavy]), abs(root.upper), abs(free + root.upper)
         )
@@ -160,10 +168,7 @@ class Planner:
         record = self.optimised(program, lambda: self._check_feasible(problem))
         self.steps += record.steps
         if record.witness is None:
-            raise ConvergenceError(
-                "No plan within the maximum rates could be proven safe, nor shown not to exist. "
-                "They are close to the least that would do: raise --max-rate a little."
-            )
+            raise ConvergenceError(UNDECIDED)
         self._start = record.bound
         pressure = self.loops.copy()
         pressure[core.nodes] += record.witness.pressure
@@ -224,14 +229,11 @@ class Planner:
     def _infeasible(self, problem: Problem) -> InfeasibleError:
         root = self.at_maximum
         assert root is not None
-        order = np.argsort(-root.weights, kind="stable")
-        most = int(np.searchsorted(np.cumsum(root.weights[order]), 0.8)) + 1
-        names = list(dict.fromkeys(problem.network.label(node) for node in order[: min(most, 100)]))
-        most = most if most > 100 else len(names)
+        names, words = problem.network._holding_most(root.weights)
         state = problem.aim.missed(root.value)
         return InfeasibleError(
             f"No plan fits the maximum rates: with every node at its maximum {state}.\n"
-            f"It is sustained mostly by {listing(names, most)}. Raise --max-rate there, "
+            f"It is sustained mostly by {words}. Raise --max-rate there, "
             "or see what is possible with --budget.",
             names,
             root.value,
@@ -240,6 +242,16 @@ class Planner:
 
 def planner_for(problem: Problem, strategy: Strategy = DEFAULT_STRATEGY) -> Planner:
     return variant(Planner, problem.question)(problem, strategy)
+
+
+def safe_plan(find: Callable[..., Plan], *arguments: Any) -> Plan:
+    """The plan that is found, even if it misses the tolerance."""
+    try:
+        return find(*arguments)
+    except ConvergenceError as error:
+        if error.plan is None:
+            raise
+        return error.plan
 
 
 def covering_plan(

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from netcure._text import count, figure, listing
-from netcure._types import Codes, StaysFrozen, Vector, frozen
+from netcure._text import count, figure, listing, notebook_card
+from netcure._types import Codes, StaysFrozen, Vector
 from netcure.network import Network
 from netcure.policy.aims import Aim
 from netcure.policy.allocation import Allocation, neediest
@@ -47,10 +46,6 @@ class Proof(StaysFrozen):
     detour_sources: Codes
     detour_targets: Codes
     detour_amounts: Vector
-
-    def __post_init__(self) -> None:
-        for array in vars(self).values():
-            frozen(array)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +86,7 @@ class Plan(Allocation):
     method: str
     proof: Any
     steps: tuple[Step, ...] = ()
+    _proof_type: ClassVar[Any] = Proof
 
     @property
     def gap(self) -> float:
@@ -128,11 +124,10 @@ class Plan(Allocation):
                 "when they take turns."
             )
         if len(never := np.flatnonzero(self.rates == 0)):
-            names = listing([self.network.label(node) for node in never[:3]], len(never))
             notes.append(
                 f"A node left at rate 0 never recovers once infected, and this plan leaves "
-                f"{len(never):,}: {names}. Give natural recovery with --baseline, "
-                "or ask for --decay."
+                f"{len(never):,}: {self.network._named(never)}. Give natural recovery with "
+                "--baseline, or ask for --decay."
             )
         if self.gap > self.problem.tol:
             notes.append(self._gap_note())
@@ -182,6 +177,11 @@ class Plan(Allocation):
         return budget is not None and self.shortfall > self.problem.tol * budget
 
     @property
+    def _proven(self) -> bool:
+        """Whether the plan is proven to be the best, to the tolerance."""
+        return self.gap <= self.problem.tol
+
+    @property
     def _trend(self) -> Trend:
         """What the proven growth rate means. One within the tolerance of 0 is no real decay."""
         problem, growth = self.problem, self.growth_rate
@@ -213,7 +213,8 @@ class Plan(Allocation):
     @classmethod
     def _restored(cls, details: Mapping[str, Any], **common: Any) -> Plan:
         """The plan again, from ``_details`` and the rest. Its ``problem`` has no features yet."""
-        return cls(**common, proof=Proof(**details))
+        proof = {each.name: details[each.name] for each in fields(cls._proof_type)}
+        return cls(**common, proof=cls._proof_type(**proof))
 
     def __repr__(self) -> str:
         return (
@@ -221,24 +222,22 @@ class Plan(Allocation):
             f"gap {self.gap:.1e}, growth rate {figure(self.growth_rate)}>"
         )
 
+    @property
+    def _lead(self) -> str:
+        return (
+            f"Cost {figure(self.cost, 7)}, proven within {self.gap:.1e} of the least possible. "
+            f"Growth rate at most {figure(self.growth_rate)}."
+        )
+
     def _repr_html_(self) -> str:
-        noun = self.problem.grouping.noun
-        header = (noun, "rate", "extra rate", "mean time to cure", "cost")
-        rows = [
-            (row.name, *map(figure, (row.rate, row.extra, row.time_to_cure, row.cost)))
-            for row in neediest(self, 10)
-        ]
-        table = "".join(
-            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-            for tag, row in [("th", header), *(("td", row) for row in rows)]
-        )
-        left_out = self.problem.n_groups - len(rows)
-        more = [f"{count(left_out, f'more {noun}')}: see to_frame()."] if left_out else []
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in [*more, *self.notes])
-        return (  # the classes keep a notebook from reading $…$ in a label as mathematics
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><b>Plan for {count(self.network.n_nodes, 'node')}.</b> "
-            f"Cost {figure(self.cost, 7)}, "
-            f"proven within {self.gap:.1e} of the least possible. Growth rate at most "
-            f"{figure(self.growth_rate)}.</p><table>{table}</table>{notes}</div>"
-        )
+        header, rows = self._preview(10)
+        noun, rest = self.problem.grouping.noun, self.problem.n_groups - len(rows)
+        table = [(noun, *header), *((name, *map(figure, figures)) for name, *figures in rows)]
+        more = [f"{count(rest, f'more {noun}')}: see to_frame()."] * (rest > 0)
+        title = f"Plan for {count(self.network.n_nodes, 'node')}"
+        return notebook_card(title, self._lead, table, *more, *self.notes)
+
+    def _preview(self, most: int) -> tuple[Sequence[str], Sequence[Any]]:
+        """The headings of a few figures, and rows of a name and those figures."""
+        rows = [(r.name, r.rate, r.extra, r.time_to_cure, r.cost) for r in neediest(self, most)]
+        return ("rate", "extra rate", "mean time to cure", "cost"), rows

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from netcure._text import count, figure, listing
-from netcure._types import Vector, frozen
+from netcure._text import count, figure
+from netcure._types import Vector
 from netcure.network import Network
 from netcure.policy.plan import DATED, Plan, Proof, Trend
 from netcure.policy.prevalence_aims import LeastPrevalence, PrevalenceCeiling, has_imports, share
@@ -50,11 +49,6 @@ class PrevalenceProof(Proof):
     upper: Vector | None = None
     multiplier: float | None = None
 
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                frozen(value)
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PrevalencePlan(Plan):
@@ -70,6 +64,7 @@ class PrevalencePlan(Plan):
 
     prevalence: float
     prevalence_bound: float | None = None
+    _proof_type = PrevalenceProof
 
     @property
     def _aimed(self) -> bool:
@@ -82,9 +77,8 @@ class PrevalencePlan(Plan):
 
     @property
     def _proven(self) -> bool:
-        """Whether the plan is proven to be the best, to the tolerance."""
         if not self._aimed or self.prevalence_bound is None:
-            return self.gap <= self.problem.tol
+            return super()._proven
         return self.prevalence_bound + NEGLIGIBLE >= self.prevalence * (1 - self.problem.tol)
 
     @property
@@ -164,7 +158,7 @@ class PrevalencePlan(Plan):
         slow = np.flatnonzero(self.rates <= 1e-5 * self._model.pace)
         if not len(slow):
             return []
-        names = listing([self.network.label(node) for node in slow[:3]], len(slow))
+        names = self.network._named(slow)
         return [
             f"This plan leaves {count(len(slow), 'node')} with next to no curing: {names}. Whoever "
             "is infected there stays so, for ever or for very long. Give natural recovery with "
@@ -203,17 +197,14 @@ class PrevalencePlan(Plan):
             aim = PrevalenceCeiling(aim.decay, ceiling=details["ceiling"])
         elif details["multiplier"] is not None:
             aim = LeastPrevalence(aim.decay, budget=aim.budget)
-        return cls(
-            replace(problem, aim=aim, features=features),
-            **common,
-            proof=PrevalenceProof(*(details[each.name] for each in fields(PrevalenceProof))),
-            prevalence=details["prevalence"],
-            prevalence_bound=details["prevalence_bound"],
-        )
+        answers = {name: details[name] for name in ("prevalence", "prevalence_bound")}
+        problem = replace(problem, aim=aim, features=features)
+        return super()._restored(details, **common, **answers, problem=problem)
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, prevalence {share(self.prevalence)}>"
 
-    def _repr_html_(self) -> str:
-        text = f"At most {share(self.prevalence)} of {self._population} stays infected."
-        return super()._repr_html_().replace("</p>", f" {html.escape(text)}</p>", 1)
+    @property
+    def _lead(self) -> str:
+        left = f"At most {share(self.prevalence)} of {self._population} stays infected."
+        return f"{super()._lead} {left}"

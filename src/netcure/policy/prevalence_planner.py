@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from netcure._text import listing
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
 from netcure.policy.budget import Budget
 from netcure.policy.exact import Planner
@@ -61,17 +60,10 @@ class PrevalencePlanner(Planner):
         ends = plan.problem.target_r <= 1 and (plan.problem.decay >= 0 or plan.growth_rate <= 0)
         if has_imports(self.problem) or not (ends and plan.rates.all()):
             _, _, state, prevalence = self.model.outcome(plan.group_extra)
-        return PrevalencePlan(
-            plan.problem,
-            plan.group_extra,
-            plan.lower_bound,
-            plan.growth_rate,
-            plan.method,
-            PrevalenceProof(**vars(plan.proof), state=state),
-            plan.steps,
-            prevalence=prevalence,
-            prevalence_bound=0.0 if "minimise" in plan.problem.features else None,
-        )
+        usual = {each.name: getattr(plan, each.name) for each in fields(plan)}
+        usual["proof"] = PrevalenceProof(**vars(plan.proof), state=state)
+        least = 0.0 if "minimise" in plan.problem.features else None
+        return PrevalencePlan(**usual, prevalence=prevalence, prevalence_bound=least)
 
     def under(self, ceiling: float) -> PrevalencePlan:
         """The cheapest plan found whose prevalence is at most the ceiling."""
@@ -125,13 +117,11 @@ class PrevalencePlanner(Planner):
 
     def _out_of_reach(self, ceiling: float) -> CeilingError:
         least, harm = self.utmost.prevalence, self.model.weights * self.utmost.witness
-        order = np.argsort(-harm, kind="stable")
-        most = int(np.searchsorted(np.cumsum(harm[order]), 0.8 * least)) + 1
-        names = [self.problem.network.label(node) for node in order[: min(most, 100)]]
+        names, words = self.problem.network._holding_most(harm)
         error = CeilingError(
             f"No plan fits the maximum rates: with every node at its maximum the prevalence is "
             f"still {least:.6g} ({share(least)}), above the ceiling of {ceiling:.6g}.\nMost of it "
-            f"is in {listing(names, most)}. Raise --max-rate there and at their sources of "
+            f"is in {words}. Raise --max-rate there and at their sources of "
             "infection, or raise --prevalence.",
             names,
             -np.inf if self.at_maximum is None else self.at_maximum.value,

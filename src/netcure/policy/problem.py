@@ -67,6 +67,10 @@ class Problem(StaysFrozen):
     def question(self) -> str:
         return question_for({*self.features, *self.network._features})
 
+    @property
+    def buys_curing(self) -> bool:
+        return "curing" not in self.features
+
     def group_name(self, group: int) -> str:
         """A group's name, or without groups the node's label."""
         return self.grouping.name(group, self.network)

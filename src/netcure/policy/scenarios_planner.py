@@ -14,7 +14,7 @@ from netcure._types import Vector
 from netcure.attributes import NamedColumns
 from netcure.composite import side_by_side
 from netcure.errors import ConvergenceError, InfeasibleError
-from netcure.groups import Grouping, Groups
+from netcure.groups import Grouping
 from netcure.network import Network
 from netcure.policy.curing import Curing
 from netcure.policy.exact import Planner
@@ -55,13 +55,8 @@ def flattened(problem: Problem) -> Problem:
     )
     price = np.pad(curing.price, (0, size - network.n_nodes))
     bounds = (np.resize(bound, size) for bound in (curing.baseline, curing.max_rate))
-    lever = Curing(_of_copies(curing.grouping, size), price, copies.sizes, *bounds)
+    lever = Curing(curing.grouping.of_copies(size), price, copies.sizes, *bounds)
     return Problem(copies, lever, problem.aim, problem.tol)
-
-
-def _of_copies(grouping: Grouping, size: int) -> Groups:
-    codes = np.resize(grouping.spread(np.arange(grouping.count)), size)
-    return Groups(codes, [""] * grouping.count)
 
 
 class FlatPlanner(Planner):
@@ -103,9 +98,7 @@ class ScenariosPlanner(Planner):
 
     def regrouped(self, grouping: Grouping, tol: float) -> Self:
         twin = copy.copy(self)
-        twin.flat = self.flat.regrouped(
-            _of_copies(grouping, self.flat.problem.network.n_nodes), tol
-        )
+        twin.flat = self.flat.regrouped(grouping.of_copies(self.flat.problem.network.n_nodes), tol)
         twin.problem, twin.steps = replace(self.problem.grouped(grouping), tol=tol), twin.flat.steps
         return twin
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -25,17 +23,9 @@ class ScheduleProof(Proof):
 
     anchor: Vector | None = None
 
-    def __post_init__(self) -> None:
-        for array in vars(self).values():
-            if array is not None:
-                array.flags.writeable = False
 
-
-@dataclass(frozen=True, eq=False, repr=False)
 class SchedulePlan(Plan):
-    @classmethod
-    def _restored(cls, details: Mapping[str, Any], **common: Any) -> Plan:
-        return cls(**common, proof=ScheduleProof(**details))
+    _proof_type = ScheduleProof
 
 
 def joined_proof(witness: Vector, base: Vector, flows: list[tuple[Codes, Flow]]) -> ScheduleProof:

@@ -15,7 +15,7 @@ from netcure._text import listing
 from netcure._types import Codes, Mask, Vector
 from netcure.composite import Schedule
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
-from netcure.policy.exact import Planner
+from netcure.policy.exact import UNDECIDED, Planner, safe_plan
 from netcure.policy.plan import Plan
 from netcure.policy.problem import Problem
 from netcure.policy.schedule_plan import SchedulePlan, ScheduleProof, joined_proof
@@ -83,10 +83,7 @@ class SchedulePlanner(Planner):
         if followed.all():
             return self.root(most)
         kept = np.flatnonzero(followed)  # a node cured at once is as good as absent
-        root = map_root(self.period.among(kept), most[kept])
-        weights = np.zeros(len(most))
-        weights[kept] = root.weights
-        return replace(root, weights=weights)
+        return map_root(self.period.among(kept), most[kept]).among(kept, most)
 
     def root(self, curing: Vector) -> Root:
         if self.steady:
@@ -112,11 +109,7 @@ class SchedulePlanner(Planner):
         if not self.steady:
             return None
         self.on_mean.steps = self.steps
-        try:
-            plan = self.on_mean.plan(problem.decay, tol)
-        except ConvergenceError as error:
-            if (plan := error.plan) is None:
-                raise
+        plan = safe_plan(self.on_mean.plan, problem.decay, tol)
         figures = plan.group_extra, plan.lower_bound, plan.growth_rate, plan.method
         return SchedulePlan(problem, *figures, ScheduleProof(**vars(plan.proof)))
 
@@ -173,10 +166,7 @@ class SchedulePlanner(Planner):
                     return
             found = solved(nodes, True)
             if found[2].extra is None:
-                raise ConvergenceError(
-                    "No plan within the maximum rates could be proven safe, nor shown not to "
-                    "exist. They are close to the least that would do: raise --max-rate a little."
-                )
+                raise ConvergenceError(UNDECIDED)
             known += found[2].flow.value
             yield found
 

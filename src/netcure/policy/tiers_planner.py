@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -19,8 +19,8 @@ from netcure.errors import ConvergenceError, InfeasibleError
 from netcure.network import Network
 from netcure.policy.allocation import Recipient
 from netcure.policy.budget import spend
-from netcure.policy.exact import Planner, planner_for
-from netcure.policy.plan import Plan, Proof
+from netcure.policy.exact import Planner, planner_for, safe_plan
+from netcure.policy.plan import Plan
 from netcure.policy.problem import Problem
 from netcure.policy.tier_search import TierSearch, with_tiers
 from netcure.structure.perron import Root
@@ -66,9 +66,8 @@ class TiersPlan(Plan):
 
     @classmethod
     def _restored(cls, details: Mapping[str, Any], **common: Any) -> Plan:
-        proof = dict(details)
-        common["problem"] = replace(common["problem"], features={"tiers": proof.pop("tiers")})
-        return cls(**common, proof=Proof(**proof))
+        common["problem"] = replace(common["problem"], features={"tiers": details["tiers"]})
+        return super()._restored(details, **common)
 
 
 class TiersPlanner(Planner):
@@ -94,22 +93,22 @@ class TiersPlanner(Planner):
         return self.free.decay_range()
 
     def plan(self, decay: float | None = None, tol: float | None = None) -> Plan:
-        optimum = _safe(self.free.plan, decay)
+        optimum = safe_plan(self.free.plan, decay)
         levels, assignment = np.unique(optimum.group_extra, return_inverse=True)
         if len(levels) <= self.problem.features["tiers"]:
             self.assignment = assignment
             return self._tiered(optimum, optimum)
-        return self._tiered(_safe(self._search(optimum).plan, optimum.problem.decay), optimum)
+        return self._tiered(safe_plan(self._search(optimum).plan, optimum.problem.decay), optimum)
 
     def best(self) -> Plan:
         """Under a budget, search at one decay, spend the money on those tiers, and repeat."""
         budget = self.problem.budget
         if budget is None:
             return super().best()
-        optimum = best = _safe(spend, self.free, budget)
+        optimum = best = safe_plan(spend, self.free, budget)
         if len(np.unique(optimum.group_extra)) > self.problem.features["tiers"]:
             best = self._spend(optimum, budget)
-            optimum = _safe(self.free.plan, best.problem.decay)
+            optimum = safe_plan(self.free.plan, best.problem.decay)
         return self.finished(self._tiered(best, optimum))
 
     def spent_on_last_tiers(self, money: float) -> Plan:
@@ -117,7 +116,7 @@ class TiersPlanner(Planner):
         assignment = self.assignment
         if assignment is None:
             assignment = np.zeros(self.problem.n_groups, np.int32)
-        return _safe(
+        return safe_plan(
             spend, with_tiers(self.free, self.problem, assignment, self.problem.tol), money
         )
 
@@ -132,7 +131,7 @@ class TiersPlanner(Planner):
                 and plan.problem.decay <= best.problem.decay + 1e-4 * plan.extra.max()
             ):
                 break
-            best, optimum = plan, _safe(self.free.plan, plan.problem.decay)
+            best, optimum = plan, safe_plan(self.free.plan, plan.problem.decay)
         assert best is not None
         return best
 
@@ -161,16 +160,6 @@ class TiersPlanner(Planner):
         proof = replace(optimum.proof, witness=plan.proof.witness)
         method = plan.method if plan is optimum else "tier search"
         return TiersPlan(problem, extra, bound, plan.growth_rate, method, proof)
-
-
-def _safe(find: Callable[..., Plan], *arguments: Any) -> Plan:
-    """A plan of tiers promises no gap, so a safe plan that misses the tolerance will do."""
-    try:
-        return find(*arguments)
-    except ConvergenceError as error:
-        if error.plan is None:
-            raise
-        return error.plan
 
 
 def tier_rows(plan: TiersPlan, most: int) -> list[tuple[Recipient, list[str], int]]:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
-from netcure._pernode import POSITIVE, SHARE, number, per_node
+from netcure._pernode import POSITIVE, SHARE, number, own_copy, per_node
 from netcure._text import quoted
-from netcure._types import PerNode, StaysFrozen, frozen
+from netcure._types import PerNode, StaysFrozen
 from netcure.errors import InputError
 from netcure.network import Network
 
@@ -60,17 +59,8 @@ class Vaccine(StaysFrozen):
             raise InputError(f"whole is {quoted(self.whole)}, but must be True, False or None.")
         for field, (name, rule) in _RULES.items():
             value = getattr(self, field)
-            if value is None or isinstance(value, Real):
-                value = number(value, name, rule)
-            elif isinstance(value, np.ndarray):
-                value = frozen(value.copy())
-            elif isinstance(value, list):
-                value = tuple(value)
-            elif isinstance(value, Mapping):
-                value = dict(value)
-            elif hasattr(value, "copy"):
-                value = value.copy()
-            vars(self)[field] = value
+            single = value is None or isinstance(value, Real)
+            vars(self)[field] = number(value, name, rule) if single else own_copy(value)
 
     def _on(self, network: Network) -> Vaccine:
         """The same vaccine with an array in node order for each value, and ``whole`` decided."""

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netcure._columns import dose_columns
-from netcure._text import count, figure
-from netcure._types import Codes, StaysFrozen, Vector, frozen
+from netcure._text import figure
+from netcure._types import Codes, StaysFrozen, Vector
 from netcure.errors import NetcureError
 from netcure.network import Network
 from netcure.policy.aims import Aim
 from netcure.policy.exact import planner_for
 from netcure.policy.plan import Plan
 from netcure.policy.vaccine import Vaccine
-from netcure.policy.vaccine_terms import buys_curing, doses_of, vaccinated
+from netcure.policy.vaccine_terms import doses_of, vaccinated
 from netcure.structure.threshold import pace
 from netcure.treatment import Treated, by_labels
 
@@ -40,11 +39,6 @@ class DoseProof(StaysFrozen):
     splits: Codes | None = None
     split_at: Vector | None = None
     leaves: Vector | None = None
-
-    def __post_init__(self) -> None:
-        for array in vars(self).values():
-            if array is not None:
-                frozen(array)
 
 
 class Share(NamedTuple):
@@ -69,10 +63,7 @@ class VaccinePlan(Plan):
     """
 
     coverage: Vector
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        frozen(self.coverage)
+    _proof_type = DoseProof
 
     @property
     def _vaccine(self) -> Vaccine:
@@ -81,10 +72,6 @@ class VaccinePlan(Plan):
     @property
     def _doses(self) -> Vector:
         return self.network.sizes * self.coverage
-
-    @property
-    def _proven_cheapest(self) -> bool:
-        return self.gap <= self.problem.tol
 
     @cached_property
     def cost(self) -> float:
@@ -139,7 +126,7 @@ class VaccinePlan(Plan):
         plain = replace(self, problem=replace(problem, tol=1.0, aim=_Silent(problem.decay)))
         vars(plain)["binding"] = self.binding
         notes = problem.aim.notes(self) if problem.budget is None else self._budget_notes()
-        if not self._proven_cheapest:
+        if not self._proven:
             floor = figure(self.lower_bound, 7)
             notes.append(
                 "This is the best plan found, and it is proven to have the effect given. "
@@ -149,7 +136,7 @@ class VaccinePlan(Plan):
                     else "How much less another could cost is not known."
                 )
             )
-        if not buys_curing(problem) and (problem.cost != 1).any():
+        if not problem.buys_curing and (problem.cost != 1).any():
             notes.append("No curing is bought, so its price is unused. A dose has its own price.")
         return (*notes, *super(VaccinePlan, plain).notes)
 
@@ -194,7 +181,7 @@ class VaccinePlan(Plan):
         return super()._terms(network) | {
             "vaccine": Vaccine(**values, whole=own.whole),
             "coverage": by_labels(network, self.labels, self.coverage),
-            "curing": buys_curing(self.problem),
+            "curing": self.problem.buys_curing,
         }
 
     def _details(self) -> dict[str, Any]:
@@ -205,7 +192,7 @@ class VaccinePlan(Plan):
             "dose_price": vaccine.cost,
             "max_coverage": vaccine.max_coverage,
             "whole": vaccine.whole,
-            "buys_curing": buys_curing(self.problem),
+            "buys_curing": self.problem.buys_curing,
         }
 
     @classmethod
@@ -214,25 +201,17 @@ class VaccinePlan(Plan):
         features: dict[str, Any] = {"vaccine": Vaccine(cost=details["dose_price"], **terms)}
         features |= {} if details["buys_curing"] else {"curing": False}
         common["problem"] = replace(common["problem"], features=features)
-        proof = DoseProof(**{each.name: details[each.name] for each in fields(DoseProof)})
-        return cls(**common, proof=proof, coverage=details["coverage"])
+        return super()._restored(details, **common, coverage=details["coverage"])
 
-    def _repr_html_(self) -> str:
-        header = self.problem.grouping.noun, "coverage", "doses", "extra rate", "cost"
-        lines = ["".join(f"<th>{title}</th>" for title in header)]
-        for name, _, *figures in self._shares(10):
-            cells = [html.escape(name), *map(figure, figures)]
-            lines.append("".join(f"<td>{cell}</td>" for cell in cells))
-        rest = self.problem.n_groups - 10
-        notes = [f"{rest:,} more: see to_frame()."] * (rest > 0) + list(self.notes)
+    @property
+    def _lead(self) -> str:
         return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><b>Vaccination plan for {count(self.network.n_nodes, 'node')}.</b> "
             f"Cost {figure(self.cost, 7)}, and none costs less than {figure(self.lower_bound, 7)}. "
-            f"Growth rate at most {figure(self.growth_rate)}.</p>"
-            f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
-            f"{''.join(f'<p>{html.escape(note)}</p>' for note in notes)}</div>"
+            f"Growth rate at most {figure(self.growth_rate)}."
         )
+
+    def _preview(self, most: int) -> tuple[Sequence[str], Sequence[Any]]:
+        return ("people", "coverage", "doses", "extra rate", "cost"), self._shares(most)
 
 
 class _Silent(Aim):

@@ -10,14 +10,14 @@ import numpy as np
 
 from netcure._pernode import SHARE, per_node
 from netcure._progress import task
-from netcure._text import figure, listing, quoted
+from netcure._text import figure, quoted
 from netcure.errors import ConvergenceError, InfeasibleError, InputError
 from netcure.policy.exact import Planner
 from netcure.policy.plan import Plan
 from netcure.policy.problem import Problem
 from netcure.policy.vaccine import Vaccine
 from netcure.policy.vaccine_plan import DoseProof, VaccinePlan
-from netcure.policy.vaccine_terms import buys_curing, doses_of, vaccinated
+from netcure.policy.vaccine_terms import doses_of, vaccinated
 from netcure.solver.dose_budget import spend_on_doses
 from netcure.solver.dose_search import Outcome, search
 from netcure.solver.doses import Doses
@@ -35,8 +35,6 @@ class VaccinePlanner(Planner):
             raise InputError(
                 f"vaccine is {quoted(vaccine)}. Give a Vaccine, such as Vaccine(efficacy=0.9)."
             )
-        if not isinstance(curing := features.get("curing", True), bool | np.bool_):
-            raise InputError(f"curing is {quoted(curing)}, but must be True or False.")
         if "coverage" in features:
             features["coverage"] = per_node(network, features["coverage"], "coverage", SHARE)
         return replace(problem, features=features | {"vaccine": vaccine._on(network)})
@@ -108,21 +106,19 @@ class VaccinePlanner(Planner):
         treated = vaccinated(network, 1 - left)
         root, remains = root_of(treated, curing), reproduction_number(treated, curing)
         weights = root_of(treated.scaled(1 / problem.target_r), curing).weights
-        order = np.argsort(-weights, kind="stable")
-        most = int(np.searchsorted(np.cumsum(weights[order]), 0.8)) + 1
-        names = [network.label(node) for node in order[: min(most, 100)]]
+        names, words = network._holding_most(weights)
         state = f"the reproduction number is still {figure(remains)}"
         if problem.decay:
             state = (
                 f"{problem.aim.missed(root.value)}, with a reproduction number of {figure(remains)}"
             )
         way = "Raise --max-coverage or --efficacy there"
-        if remains == np.inf or (doses.slack.min() < 0 and not buys_curing(problem)):
+        if remains == np.inf or (doses.slack.min() < 0 and not problem.buys_curing):
             way = "Doses cure nobody, so raise --baseline"
-        way += ", raise --max-rate" if buys_curing(problem) else ", buy curing too with --curing"
+        way += ", raise --max-rate" if problem.buys_curing else ", buy curing too with --curing"
         return InfeasibleError(
             f"No plan fits the maximum coverage: with every node at its maximum {state}.\n"
-            f"It is sustained mostly by {listing(names, most)}. {way}, "
+            f"It is sustained mostly by {words}. {way}, "
             "or see what is possible with --budget.",
             names,
             root.value,

@@ -7,16 +7,11 @@ import numpy as np
 from netcure._pernode import SHARE, per_node
 from netcure._types import PerNode
 from netcure.composite import side_by_side
-from netcure.groups import Groups
 from netcure.network import Network
 from netcure.policy.problem import Problem
 from netcure.solver.core import find_core
 from netcure.solver.doses import Doses, on_cycles
 from netcure.structure.perron import perron_root
-
-
-def buys_curing(problem: Problem) -> bool:
-    return bool(problem.features.get("curing", True))
 
 
 def vaccinated(network: Network, protection: PerNode) -> Network:
@@ -28,20 +23,17 @@ def doses_of(problem: Problem) -> Doses:
     """The problem on the scenarios side by side, with each node's copies in one group."""
     vaccine, grouping = problem.features["vaccine"], problem.grouping
     infection, nodes = on_cycles(side_by_side(problem.to_beat)), problem.network.n_nodes
-    size, copies = infection.shape[0], grouping
-    if size > nodes:
-        codes = np.resize(grouping.spread(np.arange(grouping.count)), size)
-        copies = Groups(codes, [""] * grouping.count)
+    size = infection.shape[0]
     return Doses(
         infection,
         find_core(infection),
         block=nodes,
-        grouping=copies,
+        grouping=grouping.of_copies(size) if size > nodes else grouping,
         efficacy=np.resize(vaccine.efficacy, size),
         baseline=np.resize(problem.baseline, size),
         most=grouping.least(vaccine.max_coverage),
         dose_price=grouping.total(vaccine.cost * problem.network.sizes),
-        room=problem.headroom if buys_curing(problem) else np.zeros(grouping.count),
+        room=problem.headroom if problem.buys_curing else np.zeros(grouping.count),
         curing_price=problem.group_price,
         whole=vaccine.whole,
         perron=perron_root,

@@ -9,7 +9,7 @@ import numpy as np
 
 from netcure._columns import plan_columns
 from netcure._text import figure, listing
-from netcure._types import Codes, Mask, Vector, frozen
+from netcure._types import Codes, Mask, StaysFrozen, Vector
 from netcure.composite import Composite, Schedule
 from netcure.network import Network
 from netcure.proof.digest import Digest, digest_of
@@ -33,7 +33,7 @@ def stored_fields(record: type) -> dict[str, Stored]:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PlanRecord:
+class PlanRecord(StaysFrozen):
     """What every plan claims. A question adds its terms and its proof in a subclass.
 
     Nodes are numbered by their place in ``labels``.
@@ -64,11 +64,6 @@ class PlanRecord:
     kind: Annotated[str, Stored("network.kind", "text")] = "Network"
     part_names: Annotated[tuple[str, ...] | None, Stored("network.parts", "names?")] = None
     durations: Annotated[Vector | None, Stored("network.durations", "numbers?")] = None
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                frozen(value)
 
     @property
     def price(self) -> Vector:

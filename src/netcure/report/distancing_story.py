@@ -13,11 +13,11 @@ from netcure._types import Vector
 from netcure.analysis.cut_frontier import CutFrontier
 from netcure.policy.distancing_plan import DistancingPlan, fall
 from netcure.report import answer
-from netcure.report.cut_charts import CutCharts, draw_cuts
+from netcure.report.cut_charts import draw_cuts
 from netcure.report.embed import embed
-from netcure.report.facts import Fact
+from netcure.report.facts import Fact, value_range
 from netcure.report.listings import Cell, Column, Listing, name_column, number_cells
-from netcure.report.sections import Section
+from netcure.report.sections import ABOUT_R, Section, priced
 from netcure.report.story import Story
 
 _MOST_ROWS, _MOST_BARS = 2000, 12
@@ -49,7 +49,7 @@ class DistancingStory(Story):
             tables.append(
                 Listing("layer", [names, *_shares(plan._shares[order]), costs], len(order))
             )
-        if self.by_node or plan._cures:
+        if self.by_node or plan.problem.buys_curing:
             tables += [self._listing(True)] if plan.problem.groups is not None else []
             tables.append(self._listing(False))
         return tables
@@ -61,7 +61,7 @@ class DistancingStory(Story):
         columns = [name_column(kind.capitalize(), [row.name for row in rows])]
         columns += [Column("Size", number_cells(people, 6), minor=True)] * bool((people != 1).any())
         columns += _shares(kept) * self.by_node
-        columns += [Column("Extra curing rate", number_cells(extra))] * plan._cures
+        columns += [Column("Extra curing rate", number_cells(extra))] * plan.problem.buys_curing
         total = plan.problem.n_groups if by_group else plan.network.n_nodes
         largest = "cuts" if self.by_node else "extra rates"
         return Listing(kind, [*columns, Column("Cost", number_cells(cost))], total, largest)
@@ -104,15 +104,13 @@ class DistancingStory(Story):
         spot, text = -plan.growth_rate, section.text
         if result.aim != "decay":
             spot = evidence.reproduction[1] if evidence.reproduction else plan.problem.target_r
-            text = "The reproduction number is how many further cases a typical case causes. "
-            text += "Above 1, the epidemic persists."
-        point = spot, plan.cost
-        image = embed(lambda ax: CutCharts().frontier(ax, result, point), description, 3.4, 3.3)
-        return replace(section, text=text, image=image)
+            text = ABOUT_R
+        drawn = priced(evidence, (spot, plan.cost), text, description)
+        return replace(drawn, caption=section.caption)
 
     def assumptions(self) -> dict[str, str]:
         assumed = super().assumptions()
-        if not self.plan._cures:
+        if not self.plan.problem.buys_curing:
             del assumed["Linear costs"]
         else:
             assumed["Linear costs of curing"] = assumed.pop("Linear costs")
@@ -130,23 +128,28 @@ class DistancingStory(Story):
         plan, contents = self.plan, super().contents()
         steps = plan._in_words() + [answer.what_to_do(plan)] * bool(plan.extra.any())
         who = ["“Kept” is the share of contact that remains.", *[_PRODUCT] * self.by_node]
-        who += ["The extra curing rate is on top of recovery that happens anyway."] * plan._cures
+        who += [
+            "The extra curing rate is on top of recovery that happens anyway."
+        ] * plan.problem.buys_curing
         if plan.extra.any() and plan._cuts_cost:
             cost = contents["points"][0]
             split = f"Of this, {figure(plan._cuts_cost)} is for cuts in contact. {cost.text}"
             contents["points"][0] = cost._replace(text=split)
         contents["points"][1] = self._saving(contents["points"][1])
-        of_curing = ("Maximum curing rate", "Price") * (not plan._cures)
+        of_curing = ("Maximum curing rate", "Price") * (not plan.problem.buys_curing)
         *given, aim = (fact for fact in contents["input"] if fact.name not in of_curing)
         return contents | {
-            "kind": "Distancing and curing plan" if plan._cures else "Distancing plan",
+            "kind": "Distancing and curing plan" if plan.problem.buys_curing else "Distancing plan",
             "what_to_do": " ".join(steps) or "Change nothing: this plan buys nothing.",
             "who": " ".join(who),
             "input": [*given, *self._terms(), aim],
         }
 
     def _saving(self, usual: answer.Highlight) -> answer.Highlight:
-        alike = "Cutting contact equally for all" + ", with no extra curing," * self.plan._cures
+        alike = (
+            "Cutting contact equally for all"
+            + ", with no extra curing," * self.plan.problem.buys_curing
+        )
         if self.evidence.uniform_cost == math.inf:
             text = f"{alike} cannot meet the aim."
             return usual._replace(unit="equal cuts are not enough", text=text)
@@ -159,8 +162,8 @@ class DistancingStory(Story):
         cuts, facts = self.plan._cuts, []
         if cuts.unit_price is not None:
             meaning = "Of halving one individual's share of contact."
-            facts.append(Fact("Price of distancing", _span(cuts.unit_price), meaning))
-            facts.append(Fact("Least share kept", _span(cuts.least)))
+            facts.append(Fact("Price of distancing", value_range(cuts.unit_price), meaning))
+            facts.append(Fact("Least share kept", value_range(cuts.least)))
         rows = zip(cuts.layers, cuts.layer_price.tolist(), cuts.layer_least.tolist(), strict=True)
         for name, price, least in list(rows)[:_MOST_BARS]:
             floor = f" It keeps at least {figure(least)}." * (least > 0)
@@ -173,7 +176,3 @@ class DistancingStory(Story):
 def _shares(kept: Vector) -> list[Column]:
     cuts = [Cell(fall(q), f"{1 - q:.7g}", round(100 * (1 - q))) for q in kept.tolist()]
     return [Column("Cut by", cuts, ordered=True), Column("Kept", number_cells(kept), minor=True)]
-
-
-def _span(values: Vector) -> str:
-    return " to ".join(dict.fromkeys(map(figure, (float(values.min()), float(values.max())))))

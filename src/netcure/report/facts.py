@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,9 +89,7 @@ def proof_facts(plan: Plan, evidence: Evidence) -> list[Fact]:
         Fact("Method", plan.method),
     ]
     if evidence.reproduction is not None:
-        before, after = (
-            figure(r, 3) if r < math.inf else "unbounded" for r in evidence.reproduction
-        )
+        before, after = (figure(r, 3, "unbounded") for r in evidence.reproduction)
         value = f"{after.capitalize()} with the plan; {before} without it"
         meaning = "Further cases from a typical case. Above 1, an outbreak can grow."
         facts.insert(1, Fact("Reproduction number", value, meaning))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netcure._text import count, figure, printable
+from netcure._text import count, figure, percent, printable
 from netcure._types import Vector
 from netcure.policy.allocation import Recipient, neediest
 from netcure.policy.plan import Plan
@@ -119,13 +119,3 @@ def figure_columns(plan: Plan, rows: list[Recipient], with_size: bool) -> list[C
 
 def number_cells(values: Vector, digits: int = 3) -> list[Cell]:
     return [Cell(figure(value, digits), f"{value:.7g}") for value in values.tolist()]
-
-
-def percent(share: float) -> str:
-    """A share that is never rounded to all or to nothing."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.999 < share < 1 - 1e-12:
-        return "over 99.9%"
-    decimals = 1 if 0 < share < 0.0995 or 0.99 < share <= 0.999 else 0
-    return f"{100 * share:,.{decimals}f}%"

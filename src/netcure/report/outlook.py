@@ -92,7 +92,8 @@ def outlook(plan: Plan) -> Outlook:
     with_plan = plan._treated
     without = plan._untreated._replace(imports=with_plan.imports, harm=with_plan.harm)
     scenario = _worst_scenario(with_plan)
-    with_plan, without = _in_scenario(with_plan, scenario), _in_scenario(without, scenario)
+    if scenario is not None:
+        with_plan, without = with_plan.in_scenario(scenario), without.in_scenario(scenario)
     imported = with_plan.imports is not None and bool(with_plan.imports.any())
     ends = not imported and plan._trend != "persists" and bool(with_plan.curing.all())
     # With imports, the level that is left is the answer, however low it is.
@@ -121,13 +122,6 @@ def _worst_scenario(system: Treated) -> str | None:
         return None
     growth = [root_of(network._part(k), system.curing).upper for k in range(len(network._shares))]
     return network._part_names[int(np.argmax(growth))]
-
-
-def _in_scenario(system: Treated, name: str | None) -> Treated:
-    network = system.network
-    if not isinstance(network, Scenarios):
-        return system
-    return system._replace(network=network._part(network._position(name)))
 
 
 def _course(system: Treated, low: float, may_settle: bool) -> Curve:

@@ -13,10 +13,10 @@ from netcure.report import sections
 from netcure.report.answer import Highlight
 from netcure.report.embed import embed
 from netcure.report.facts import Fact, value_range
-from netcure.report.prevalence_charts import PrevalenceCharts, names_of
+from netcure.report.prevalence_charts import PrevalenceCharts
 from netcure.report.sections import Section
 from netcure.report.story import Story
-from netcure.report.trade_offs import comparison_height
+from netcure.report.trade_offs import comparison_height, rule_names
 
 _TERMS = {
     "imports": ("Imports", "The rate at which a susceptible person is infected from outside."),
@@ -55,23 +55,15 @@ class PrevalenceStory(Story):
         return replace(usual, text=(text if self.lasts else usual.text) + weighted)
 
     def _frontier(self) -> Section:
-        plan, result = self.plan, self.evidence.frontier
-        if result is None:
-            return sections.frontier(plan, self.evidence)
         text = (
             "The curve gives the cost of holding the share that stays infected under each level. "
             "At the level of each dot, no plan can cost less than the dotted line shows."
         )
-        if not plan._aimed:
+        if not self.plan._aimed:
             text += " This plan has another aim, so it may lie above the curve."
-        image = embed(
-            lambda ax: PrevalenceCharts().frontier(ax, result, (plan.prevalence, plan.cost)),
-            "The best cost found for each prevalence, its lower bound, and the cost of one rate",
-            3.4,
-            3.3,
-        )
-        caption = " ".join(["Each dot is a plan with a proven prevalence.", *result.notes])
-        return Section("frontier", "What more or less money would buy", text, image, caption)
+        shows = "The best cost found for each prevalence, its lower bound, and the cost of one rate"
+        spot, dots = (self.plan.prevalence, self.plan.cost), "Each dot has a proven prevalence."
+        return sections.priced(self.evidence, spot, text, shows, dots)
 
     def _rules(self, usual: Section) -> Section:
         result = self.evidence.comparison
@@ -82,7 +74,7 @@ class PrevalenceStory(Story):
             "that way. Under it is what that way must spend to match this plan's "
             f"{'prevalence' if self.plan._aimed else effect}."
         )
-        named = zip(names_of(result, "This plan"), result.rules, strict=True)
+        named = zip(rule_names(result, "This plan"), result.rules, strict=True)
         image = embed(
             lambda ax: PrevalenceCharts().comparison(ax, result, "This plan"),
             " ".join(f"{name}: {share(rule.prevalence)} stay infected." for name, rule in named),

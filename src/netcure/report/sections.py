@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netcure._text import count, figure, printable
 from netcure.policy.plan import Plan
@@ -16,11 +16,16 @@ from netcure.report.outlook import SEED, Outlook
 from netcure.report.sketch import sketch
 from netcure.report.trade_offs import (
     Charts,
+    Spot,
     comparison_height,
     cost_in_words,
-    draw_comparison,
     effect_in_words,
     rule_names,
+)
+
+ABOUT_R = (
+    "The reproduction number is how many further cases a typical case causes. "
+    "Above 1, the epidemic persists."
 )
 
 
@@ -103,23 +108,28 @@ def _unforecast(outlook: Outlook) -> str:
 
 
 def frontier(plan: Plan, evidence: Evidence) -> Section:
-    result, title = evidence.frontier, "What more or less money would buy"
-    if result is None:
-        why = f"{evidence.missing['frontier']} The command netcure frontier gives this curve."
-        return Section("frontier", title, left_out=why)
     text = (
         "The decay rate is how fast infection falls in the long run: twice the rate halves it in "
         "half the time. Below 0, the epidemic persists."
     )
     if plan.problem.target_r != 1:
         text += " This plan aims at a reproduction number instead, so it may lie above the curve."
-    spot = -plan.growth_rate, plan.cost
     description = "The least cost of each decay rate, beside the cost of treating all alike"
+    section = priced(evidence, (-plan.growth_rate, plan.cost), text, description)
+    unproven = evidence.frontier._unproven(plan.problem.tol) if evidence.frontier else ""
+    return replace(section, caption=f"{section.caption} {unproven}".strip())
+
+
+def priced(evidence: Evidence, spot: Spot, text: str, description: str, dots: str = "") -> Section:
+    """The frontier, drawn as its question has it. ``dots`` says what each point is."""
+    result, title = evidence.frontier, "What more or less money would buy"
+    if result is None:
+        why = f"{evidence.missing['frontier']} The command netcure frontier gives this curve."
+        return Section("frontier", title, left_out=why)
     charts = variant(Charts, result._question)()
     image = embed(lambda ax: charts.frontier(ax, result, spot), description, 3.4, 3.3)
-    caption = ["Each dot is a plan solved in full.", *result.notes]
-    caption.append(result._unproven(plan.problem.tol))
-    return Section("frontier", title, text, image, " ".join(caption))
+    caption = " ".join([dots or "Each dot is a plan solved in full.", *result.notes])
+    return Section("frontier", title, text, image, caption)
 
 
 def comparison(plan: Plan, evidence: Evidence) -> Section:
@@ -150,5 +160,5 @@ def comparison(plan: Plan, evidence: Evidence) -> Section:
         for name, rule in named
     )
     height = comparison_height(result)
-    image = embed(lambda ax: draw_comparison(ax, result, first), description, height)
+    image = embed(lambda ax: Charts().comparison(ax, result, first), description, height)
     return Section("rules", title, text, image, " ".join(caption))

@@ -6,11 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from netcure._text import count, figure, listing, printable, time_units
-from netcure.analysis.compare import Comparison
-from netcure.analysis.frontier import Frontier
+from netcure._text import count, figure, listing, percent, printable, time_units
 from netcure.policy.allocation import neediest
 from netcure.policy.tiers_planner import TiersPlan, tier_rows
 from netcure.report.listings import (
@@ -19,19 +16,14 @@ from netcure.report.listings import (
     figure_columns,
     name_column,
     number_cells,
-    percent,
 )
 from netcure.report.sketch import ranked
 from netcure.report.story import Story
-from netcure.report.trade_offs import Charts, draw_comparison, draw_frontier
+from netcure.report.trade_offs import Charts
 
 
 class TiersCharts(Charts):
-    def frontier(self, ax: Axes, result: Frontier, plan: tuple[float, float] | None = None) -> None:
-        draw_frontier(ax, result, plan, "Best tiers found", "Without tiers")
-
-    def comparison(self, ax: Axes, result: Comparison, first: str = "Best found") -> None:
-        draw_comparison(ax, result, first)
+    first, others = "Best tiers found", ("All treated alike", "Without tiers")
 
 
 class TiersStory(Story):

@@ -10,15 +10,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from netcure._progress import Task
-from netcure._text import count, figure, listing, printable
-from netcure.analysis.compare import Comparison
+from netcure._text import count, figure, listing, percent, printable
 from netcure.analysis.frontier import Frontier
 from netcure.analysis.vaccine_study import VaccineFrontier
 from netcure.groups import Grouping
 from netcure.policy.vaccine_plan import VaccinePlan
-from netcure.policy.vaccine_terms import buys_curing
 from netcure.report import answer, facts, sections
-from netcure.report.canvas import FAINT, INK, OTHER, PLAN, is_narrow, tidy
+from netcure.report.canvas import is_narrow, tidy
 from netcure.report.charts import key_above
 from netcure.report.embed import embed
 from netcure.report.listings import (
@@ -28,14 +26,13 @@ from netcure.report.listings import (
     Listing,
     name_column,
     number_cells,
-    percent,
 )
 from netcure.report.network_chart import draw_network, sized_by_people
 from netcure.report.scenario_section import scenario_sections
 from netcure.report.sections import Section
 from netcure.report.sketch import sketch
 from netcure.report.story import Story
-from netcure.report.trade_offs import Charts, draw_comparison
+from netcure.report.trade_offs import Charts, Spot, draw_costs, shade_persisting
 
 _ROUGH = 1e-3  # the tolerance of the curve, which no picture could show more of
 _ASSUMED = {
@@ -55,30 +52,19 @@ _RULES = (
 
 
 class VaccineCharts(Charts):
-    def frontier(self, ax: Axes, result: Frontier, plan: tuple[float, float] | None = None) -> None:
+    first = "This plan"
+
+    def frontier(self, ax: Axes, result: Frontier, plan: Spot = None) -> None:
         """``plan`` is a reproduction number and a cost to mark."""
         assert isinstance(result, VaccineFrontier)
-        order = np.argsort(result.reproduction_numbers)
-        r, open_gap = result.reproduction_numbers[order], result.lower_bounds < 0.99 * result.costs
-        curves: list[tuple[str, Any, dict[str, Any]]] = [
-            ("Best found", result.costs, {"color": PLAN, "marker": "o", "ms": 3.5, "zorder": 3}),
-            ("Equal coverage", result.uniform_costs, {"color": FAINT, "linestyle": "--"}),
-            ("Lower bound", result.lower_bounds, {"color": PLAN, "linestyle": ":"}),
-        ]
-        for name, costs, style in curves[: 2 + open_gap.any()]:
-            ax.plot(r, np.where(costs < np.inf, costs, np.nan)[order], lw=2, label=name, **style)
-        if plan is not None:
-            ax.plot(*plan, "o", ms=10, mfc="w", mec=INK, mew=2, zorder=4, label="This plan")
-        left, right = ax.get_xlim()
-        if right > 1:
-            ax.axvspan(max(left, 1), right, color=OTHER, alpha=0.18, lw=0, label="Persists")
-        ax.set(xlim=(right, left), ylim=(0, None))
+        open_gap = bool((result.lower_bounds < 0.99 * result.costs).any())
+        names = ["Best found", "Equal coverage", *["Lower bound"] * open_gap]
+        draw_costs(ax, result.reproduction_numbers, result, names, plan)
+        shade_persisting(ax, 1, np.inf)
+        ax.set(xlim=ax.get_xlim()[::-1], ylim=(0, None))
         in_doses = np.allclose(result.doses, result.costs)
         tidy(ax, "Reproduction number", "Doses" if in_doses else "Cost")
         key_above(ax, 2 if is_narrow(ax) else 3)
-
-    def comparison(self, ax: Axes, result: Comparison, first: str = "This plan") -> None:
-        draw_comparison(ax, result, first)
 
 
 class VaccineStory(Story):
@@ -113,27 +99,18 @@ class VaccineStory(Story):
         return [*pictures, *scenario_sections(plan), course, self._frontier(), rules]
 
     def _frontier(self) -> Section:
-        result, reproduction = self.evidence.frontier, self.evidence.reproduction
-        if result is None:
-            return sections.frontier(self.plan, self.evidence)
-        spot = reproduction and (reproduction[1], self.plan.cost)
-        image = embed(
-            lambda ax: VaccineCharts().frontier(ax, result, spot),
+        reproduction = self.evidence.reproduction
+        return sections.priced(
+            self.evidence,
+            reproduction and (reproduction[1], self.plan.cost),
+            sections.ABOUT_R,
             "The cost of each reproduction number, beside that of equal coverage",
-            3.4,
-            3.3,
+            "Each dot is a plan that is proven to reach it.",
         )
-        text = (
-            "The reproduction number is the further cases from a typical case. Above 1, the "
-            "epidemic persists."
-        )
-        caption = " ".join(["Each dot is a plan that is proven to reach it.", *result.notes])
-        title = "What more or less money would buy"
-        return Section("frontier", title, text, image, caption)
 
     def assumptions(self) -> dict[str, str]:
         usual, own = super().assumptions(), dict(_ASSUMED)
-        if buys_curing(self.plan.problem):
+        if self.plan.problem.buys_curing:
             own["Linear costs"] += " " + usual["Linear costs"]
         return own | usual | own
 
@@ -141,7 +118,7 @@ class VaccineStory(Story):
         plan, contents = self.plan, super().contents()
         vaccine, noun = plan._vaccine, plan.problem.grouping.noun
         cost, saving, clearing = contents["points"]
-        if not plan._proven_cheapest and plan.gap > 1e-4:
+        if not plan._proven and plan.gap > 1e-4:
             floor = f"No plan with the same effect costs less than {figure(plan.lower_bound)}."
             cost = cost._replace(text="This is the best plan found. " + floor * (plan.gap < 1))
         alike = "Giving everyone the same coverage" + ", with this curing," * bool(plan.extra.any())
@@ -150,7 +127,7 @@ class VaccineStory(Story):
         )
         if self.evidence.uniform_cost == math.inf:
             saving = saving._replace(unit="against equal coverage", text=f"{alike} falls short.")
-        unused = () if buys_curing(plan.problem) else ("Maximum curing rate", "Price")
+        unused = () if plan.problem.buys_curing else ("Maximum curing rate", "Price")
         *given, aim = (fact for fact in contents["input"] if fact.name not in unused)
         given += [
             facts.Fact(
@@ -160,7 +137,7 @@ class VaccineStory(Story):
             facts.Fact("Maximum coverage", facts.value_range(vaccine.max_coverage)),
             facts.Fact("Doses go to", f"Whole {noun}s" if vaccine.whole else f"Shares of {noun}s"),
         ]
-        if plan._falls_short and not plan._proven_cheapest:
+        if plan._falls_short and not plan._proven:
             contents["headline"] = "The best plan found for this budget does not end the epidemic"
         return contents | {
             "kind": "Vaccination plan",

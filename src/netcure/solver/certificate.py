@@ -10,7 +10,7 @@ from netcure._types import Codes, Vector
 from netcure.linalg.products import dot
 from netcure.solver.circulation import Detours, Router
 from netcure.solver.program import ROUNDING, Program
-from netcure.solver.trace import Step, next_step
+from netcure.solver.trace import Traced
 
 EPS = float(np.finfo(float).eps)
 LEVERAGE = 3e6  # the largest ratio of flow to cost at which a bound can be checked to 1e-7
@@ -45,13 +45,12 @@ def rounded_up(pressure: Vector, terms: Codes, potential: Vector) -> Vector:
     return pressure * (1 + EPS * (terms + (8 + min(float(np.ptp(potential)), 1500.0))))
 
 
-class Record:
+class Record(Traced):
     """The cheapest witness and the highest bound found so far for a programme."""
 
     def __init__(self, program: Program, leverage: float = LEVERAGE) -> None:
+        super().__init__(program.tol)
         self.program, self.leverage = program, leverage
-        self.method = "closed form"
-        self.steps: list[Step] = []
         self.witness: Witness | None = None
         nothing = np.broadcast_to(0.0, program.core.size)
         self.bound = Bound(program.offset, nothing, nothing, Detours.none())
@@ -64,16 +63,7 @@ class Record:
 
     @property
     def gap(self) -> float:
-        """The distance between the two proofs, on the scale that ``tol`` refers to."""
         return self.gap_at(self.cost)
-
-    @property
-    def proven(self) -> bool:
-        return self.gap <= self.program.tol
-
-    def add_step(self, residual: float) -> None:
-        """Note a step of the current method, with the gap as it now stands."""
-        self.steps.append(next_step(self.steps, self.method, residual, self.gap))
 
     def gap_at(self, cost: float) -> float:
         if cost <= self.bound.value or cost == np.inf:

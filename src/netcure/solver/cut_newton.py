@@ -15,12 +15,13 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from netcure._progress import task
 from netcure._types import Codes, Vector
+from netcure.groups import Groups
 from netcure.linalg.factors import eliminate
 from netcure.linalg.krylov import Operator
 from netcure.linalg.ordering import plan_elimination
 from netcure.solver.cut_program import CutProgram, CutPurchase
 from netcure.solver.cut_proofs import CutRecord
-from netcure.solver.program import ROUNDING, group_maxima
+from netcure.solver.program import ROUNDING
 
 _STEPS = 300
 _IDLE_STEPS = 20  # allowed after complementarity is too small to matter
@@ -83,7 +84,7 @@ class CutModel:
     def conditions(self, point: Vector) -> tuple[Vector, Vector, Vector]:
         """g, the logarithm of each node's pressure, and each edge's share in that pressure."""
         logs = self.logs + self.exponents @ point
-        top = group_maxima(logs, self.targets, self.size)
+        top = Groups(self.targets, count=self.size).largest(logs)
         shares = np.exp(logs - top[self.targets])
         sums = self.into @ shares
         pressure = top + np.log(sums)

@@ -14,7 +14,7 @@ from netcure.solver.circulation import Detours, Router
 from netcure.solver.core import Core
 from netcure.solver.cut_program import CutProgram, CutPurchase
 from netcure.solver.program import ROUNDING
-from netcure.solver.trace import Step, next_step
+from netcure.solver.trace import Traced
 
 _TINY = 1e-280
 
@@ -45,12 +45,12 @@ class CutBound:
     detours: Detours
 
 
-class CutRecord:
+class CutRecord(Traced):
     """The cheapest cover and the highest bound found so far for a programme."""
 
     def __init__(self, program: CutProgram) -> None:
-        self.program, self.method = program, "closed form"
-        self.steps: list[Step] = []
+        super().__init__(program.tol)
+        self.program = program
         self.cover: Cover | None = None
         zeros, layers = np.zeros(program.core.size), program.nothing().layers
         self.bound = CutBound(program.offset, zeros, zeros + 1, layers, zeros, Detours.none())
@@ -63,13 +63,6 @@ class CutRecord:
             return np.inf
         cost = self.cover.cost
         return 1 - self.bound.value / cost if cost > self.bound.value else 0.0
-
-    @property
-    def proven(self) -> bool:
-        return self.gap <= self.program.tol
-
-    def add_step(self, residual: float) -> None:
-        self.steps.append(next_step(self.steps, self.method, residual, self.gap))
 
     def offer_cover(self, potential: Vector, pressure: Vector, near: CutPurchase) -> None:
         """Keep the purchase that this potential proves safe, if it is the cheapest.

@@ -60,7 +60,7 @@ class PeriodDescent:
                 residual, drift = self._errors(point)
                 error = max(residual, drift)
                 self._offer(point, error)
-                ledger.note("quasi-Newton", error)
+                ledger.add_step(error, "quasi-Newton")
                 progress.status = f"residual {error:.0e}"
                 if ledger.proven:
                     return

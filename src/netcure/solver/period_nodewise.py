@@ -62,7 +62,7 @@ class NodewiseDescent:
                 ledger.offer_plan(extra, here.state.passage)
                 if len(ledger.steps) % (4 if error < program.tol else 32) == 0:
                     ledger.offer_flow(*here.state)
-                ledger.note("quasi-Newton by node", error)
+                ledger.add_step(error, "quasi-Newton by node")
                 progress.status = f"residual {error:.0e}"
                 if ledger.proven:
                     return

@@ -13,7 +13,7 @@ from netcure._types import Codes, Mask, Vector
 from netcure.groups import Groups
 from netcure.solver.floquet import EPS, dominant
 from netcure.solver.period_map import Passage, PeriodMap, TooStiffError
-from netcure.solver.trace import Step
+from netcure.solver.trace import Traced
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,16 +57,16 @@ class Flow(NamedTuple):
     amounts: Vector
 
 
-class PeriodLedger:
+class PeriodLedger(Traced):
     """The cheapest plan that is proven safe, and the highest lower bound."""
 
     def __init__(self, program: PeriodProgram, start: Vector) -> None:
-        self.program, self.method = program, ""
+        super().__init__(program.tol)
+        self.program = program
         self.extra: Vector | None = None
         self.witness, self.cost = start, np.inf
         nothing = np.empty(0, dtype=np.intp)
         self.flow = Flow(0.0, 0.0, program.base, start, 0 * start, nothing, nothing, np.empty(0))
-        self.steps: list[Step] = []
         self._trees: list[Codes] = []
 
     @property
@@ -74,15 +74,6 @@ class PeriodLedger:
         if self.extra is None:
             return np.inf
         return (self.cost - self.flow.value) / (self.cost + self.program.offset or 1.0)
-
-    @property
-    def proven(self) -> bool:
-        return self.gap <= self.program.tol
-
-    def note(self, method: str, residual: float) -> None:
-        number = 1 + (self.steps[-1].number if method == self.method else 0)
-        self.method = method
-        self.steps.append(Step(method, number, residual, max(self.gap, 0.0)))
 
     def offer_plan(self, extra: Vector, passage: Passage) -> bool:
         """Whether the passage proves these rates safe."""

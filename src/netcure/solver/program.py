@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from netcure._types import Codes, Vector
+from netcure.groups import Grouping, Groups
 from netcure.linalg.components import edges_inside
 from netcure.solver.core import Core
 
@@ -51,7 +52,7 @@ class Program:
     @cached_property
     def least_base(self) -> Vector:
         """The smallest base in each group."""
-        return self.base if self.groups is None else -self.largest(-self.base)
+        return self.grouping.least(self.base)
 
     @cached_property
     def node_price(self) -> Vector:
@@ -73,36 +74,22 @@ class Program:
         size = len(groups) + len(self.price)
         return csr_array((np.ones(len(rows), np.bool_), (rows, columns)), shape=(size, size))
 
+    @cached_property
+    def grouping(self) -> Grouping:
+        count = len(self.price)
+        return Grouping(count) if self.groups is None else Groups(self.groups, count=count)
+
     def spread(self, per_group: np.ndarray) -> np.ndarray:
-        return per_group if self.groups is None else per_group.take(self.groups)
+        return self.grouping.spread(per_group)
 
     def total(self, per_node: Vector) -> Vector:
-        if self.groups is None:
-            return per_node
-        if len(self.price) == 1:
-            return per_node.sum(keepdims=True)
-        return np.bincount(self.groups, per_node, len(self.price)).astype(np.float64, copy=False)
+        return self.grouping.total(per_node)
 
     def largest(self, per_node: Vector) -> Vector:
-        return group_maxima(per_node, self.groups, len(self.price))
+        return self.grouping.largest(per_node)
 
     def curing(self, extra: Vector) -> Vector:
         return self.base + self.spread(extra)
-
-
-def group_maxima(per_node: Vector, groups: Codes | None, n_groups: int) -> Vector:
-    if groups is None:
-        return per_node
-    if n_groups == 1:
-        return per_node.max(keepdims=True)
-    result = np.full(n_groups, -np.inf)
-    np.maximum.at(result, groups, per_node)
-    return result
-
-
-def peer_maxima(per_node: Vector, groups: Codes) -> Vector:
-    """For each node, the largest value in its group."""
-    return group_maxima(per_node, groups, int(groups.max()) + 1)[groups]
 
 
 def keep_groups(groups: Codes | None, nodes: Codes, n_groups: int) -> tuple[Codes, Codes | None]:

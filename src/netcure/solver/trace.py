@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 
@@ -35,7 +36,23 @@ class Step:
     gap: float
 
 
-def next_step(steps: list[Step], method: str, residual: float, gap: float) -> Step:
-    """The step after these. Its number starts again at 1 when the method changes."""
-    same = steps and steps[-1].method == method
-    return Step(method, steps[-1].number + 1 if same else 1, float(residual), float(gap))
+class Traced(ABC):
+    """The best proofs found so far for a programme, and the steps that led to them."""
+
+    def __init__(self, tol: float) -> None:
+        self.method, self.steps, self._tol = "closed form", list[Step](), tol
+
+    @property
+    @abstractmethod
+    def gap(self) -> float:
+        """The distance between the two proofs, on the scale that ``tol`` refers to."""
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= self._tol
+
+    def add_step(self, residual: float, method: str = "") -> None:
+        """Note a step with the gap as it now stands. Each method's steps are numbered from 1."""
+        self.method, steps = method or self.method, self.steps
+        number = steps[-1].number + 1 if steps and steps[-1].method == self.method else 1
+        steps.append(Step(self.method, number, float(residual), max(float(self.gap), 0.0)))

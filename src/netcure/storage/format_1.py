@@ -81,15 +81,17 @@ def as_json(value: Any, kind: str) -> str:
     return text if single else f"[{text}]"
 
 
+def as_bytes(value: Any, kind: str) -> bytes:
+    if value is None or kind.startswith(("text", "names")):
+        return json.dumps(value, separators=(",", ":")).encode()
+    return (np.atleast_1d(value) + 0.0).astype("<f8", copy=False).tobytes()
+
+
 def _checksum(values: dict[str, Any]) -> str:
     """A hash of the values and not of their spelling, so that the file may be reformatted."""
     total = hashlib.sha256()
     for _, name, kind in _FIELDS:
-        value = values[name]
-        if value is None or kind.startswith(("text", "names")):
-            content = json.dumps(value, separators=(",", ":")).encode()
-        else:
-            content = (np.atleast_1d(value) + 0.0).astype("<f8", copy=False).tobytes()
+        content = as_bytes(values[name], kind)
         total.update(len(content).to_bytes(8, "little"))
         total.update(content)
     return total.hexdigest()

@@ -19,7 +19,7 @@ from netcure.proof.digest import Digest
 from netcure.proof.record import PlanRecord, Stored, stored_fields
 from netcure.questions import PLAIN, QUESTIONS, variant
 from netcure.storage.document import FORMAT, damaged, unread_fields
-from netcure.storage.format_1 import READERS, as_json
+from netcure.storage.format_1 import READERS, as_bytes, as_json
 
 _DIGEST = {
     "edges": "count",
@@ -54,11 +54,7 @@ def _checksum(record: type[PlanRecord], values: dict[str, Any]) -> str:
     """A hash of the question, and of each place and value in the order of the places."""
     total = hashlib.sha256(record.question.encode())
     for name, (place, kind) in sorted(_fields(record).items(), key=lambda field: field[1].place):
-        value = values[name]
-        if value is None or kind.startswith(("text", "names")):
-            content = json.dumps(value, separators=(",", ":")).encode()
-        else:
-            content = (np.atleast_1d(value) + 0.0).astype("<f8", copy=False).tobytes()
+        content = as_bytes(values[name], kind)
         total.update(place.encode() + len(content).to_bytes(8, "little") + content)
     return total.hexdigest()
 

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from netcure._text import listing
 from netcure.proof.claims import CuringRecord
-from netcure.proof.record import PlanRecord
+from netcure.proof.record import PlanRecord, stored_fields
 from netcure.questions import PLAIN, variant
 from netcure.storage import format_1, format_2
 from netcure.storage.document import read_document, unread_fields
@@ -36,17 +36,9 @@ def record_of(plan: Any) -> PlanRecord:
     values = record.described(network) | {"sizes": network.sizes, "unit_price": problem.cost}
     for name in "method", "cost", "lower_bound", "gap", "growth_rate", "labels", "rates", "extra":
         values[name] = getattr(plan, name)
-    for name in (
-        "decay",
-        "target_r",
-        "budget",
-        "tol",
-        "baseline",
-        "max_rate",
-        "group_names",
-        "groups",
-    ):
-        values[name] = getattr(problem, name)
+    for name, (place, _) in stored_fields(PlanRecord).items():
+        if place == f"problem.{name}":
+            values[name] = getattr(problem, name)
     return record(**values, **plan._details())
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from netcure._types import Vector
+from netcure._types import Codes, Vector
 from netcure.errors import ConvergenceError
 from netcure.solver.certificate import EPS, Record, rounded_up
 from netcure.solver.core import Core, find_core
@@ -35,6 +35,10 @@ class Root:
     def value(self) -> float:
         """The safe end of the bracket, or 0 when the bracket cannot tell the root from 0."""
         return 0.0 if self.lower <= 0 <= self.upper else self.upper
+
+    def among(self, nodes: Codes, everyone: Vector) -> Root:
+        """The root of some nodes, with a weight of 0 for the others."""
+        return replace(self, weights=np.bincount(nodes, self.weights, len(everyone)).astype(float))
 
 
 def perron_root(

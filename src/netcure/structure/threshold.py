@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,7 +19,9 @@ from netcure.treatment import treated
 def root_of(network: Network, curing: Vector) -> Root:
     """The growth rate under these curing rates, bracketed by proofs."""
     if isinstance(network, Schedule):
-        return import_module("netcure.structure.periodic").periodic_root(network, curing)
+        from netcure.structure.periodic import periodic_root
+
+        return periodic_root(network, curing)
     infection, nodes = side_by_side(network), network.n_nodes
     root = perron_root(infection, np.resize(curing, infection.shape[0]))
     return replace(root, weights=root.weights.reshape(-1, nodes).sum(axis=0))
@@ -99,7 +100,9 @@ def reproduction_number(network: NetworkLike, rates: PerNode = 1.0) -> float:
     """
     network, curing, *_ = treated(as_network(network), rates)
     if isinstance(network, Schedule):
-        return import_module("netcure.structure.periodic").periodic_reproduction(network, curing)
+        from netcure.structure.periodic import periodic_reproduction
+
+        return periodic_reproduction(network, curing)
     infection = side_by_side(network)
     curing = np.resize(curing, infection.shape[0])
     never = curing == 0

@@ -40,7 +40,7 @@ def read_arrays(content: Content) -> Edges:
 
 
 def _edges(name: str, network: Network) -> Edges:
-    return matrix_edges(name, network.rates, pl.Series(network.labels, dtype=pl.String), [])
+    return matrix_edges(name, network.infection, pl.Series(network.labels, dtype=pl.String), [])
 
 
 def _from_npy(data: bytes) -> np.ndarray:
