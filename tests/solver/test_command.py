@@ -84,4 +84,4 @@ def test_help_of_every_command_has_an_example(cli, command):
 
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(netcure, name).__doc__ for name in netcure.__all__)
-    assert set(netcure._HOME_OF) <= set(netcure.__all__)
+    assert dir(netcure) == sorted(netcure.__all__)
