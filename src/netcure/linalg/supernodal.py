@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from netcure._types import Codes, Vector
+from netcure.linalg.blas import one_thread
 from netcure.linalg.compiling import Kernel
 from netcure.linalg.supernodes import Supernodes
 
@@ -23,7 +24,8 @@ class SupernodalFactors:
         factors = np.zeros(2 * shape.offsets[-1])
         factors[shape.places] = entries
         self._lower, self._upper = factors.reshape(2, -1)
-        _eliminate[20 * len(factors)](*self._layout, shape.owner, self._lower, self._upper)
+        with one_thread():
+            _eliminate[20 * len(factors)](*self._layout, shape.owner, self._lower, self._upper)
 
     def solve(self, right: Vector, transposed: bool = False) -> Vector:
         order, answer = self._shape.order, np.empty(len(right))

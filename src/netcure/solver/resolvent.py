@@ -12,6 +12,7 @@ from netcure.solver.core import Core
 
 _ROUND = 40  # steps, in which the excess of pressure over curing should halve
 _ROUNDS = 12
+_REACH = 20  # steps outwards from the block
 
 
 class ShiftedFactors:
@@ -70,6 +71,21 @@ def extend(
         if not v.max() < 1e100:
             break
     return np.abs(step + last), False  # two steps, since the block and the rest take turns
+
+
+def halo(core: Core, curing: Vector, part: ShiftedFactors) -> Vector:
+    """``u ∘ v`` for the block's resolvent, carried outwards with nothing sent back to the block.
+
+    Outside the block it is the weight that each hot spot loses by the cut, for all of them at once.
+    """
+    nodes, state = part.core.nodes, np.zeros((2, core.size))
+    inside = [part.solve(curing[nodes], transposed) for transposed in (True, False)]
+    for _ in range(_REACH):
+        state[:, nodes] = inside
+        state = core.products.both(*state)
+        state /= curing
+    state[:, nodes] = inside
+    return state[0] * state[1]
 
 
 def lingering(core: Core, curing: Vector, nodes: Codes) -> Vector:

@@ -19,8 +19,9 @@ from netcure.solver.certificate import Bound, Record
 from netcure.solver.core import Core, find_core
 from netcure.solver.hot_spots import LARGEST, HotSpots
 from netcure.solver.program import Program, keep_groups
-from netcure.solver.resolvent import ShiftedFactors, extend, lingering
+from netcure.solver.resolvent import ShiftedFactors, extend, halo, lingering
 
+_TOO_CLOSE = 5.0  # margins; with more weight left out, the witness is not even tried
 _APART = 45.0  # a difference of potentials across which no flow is left
 
 
@@ -69,19 +70,28 @@ def _try_part(
     lowered = curing[part.core.nodes] / (1 + margin / 4)
     if not (curing.all() and factors.factorise(lowered, part.core.infection.data)):
         return None
+    cut_off = _shares(program, extra, halo(program.core, curing, factors))
+    if program.total(cut_off * ~spots.heavy).max() > _TOO_CLOSE * margin:
+        return cut_off
     v, safe = extend(program.core, curing, margin / 4, factors)
     if safe:
         record.keep(record.witness_for(np.log(v)), latest=True)
         record.add_step(found.steps[-1].residual)
         return None
     u = v if program.core.symmetric else extend(program.core, curing, margin / 4, factors, True)[0]
-    totals = program.total(u * v)
-    cut_off = u * v / program.spread(np.maximum(totals, 0.03 * totals.max()))
+    cut_off = np.fmax(cut_off, _shares(program, extra, u * v, 0.03))
     # A hot spot that was left out altogether would be lost beside those that were kept.
     missed = lingering(program.core, curing, part.core.nodes) * program.node_price
     return np.fmax(
         cut_off, missed / program.spread(np.maximum(program.total(missed), program.price))
     )
+
+
+def _shares(program: Program, extra: Vector, weights: Vector, least: float = 0.0) -> Vector:
+    """Each node's share of its group's weight. A group that buys nothing has no such scale."""
+    totals = program.total(weights)
+    floor = max(totals[extra > 0].min(initial=totals.max()), least * totals.max())
+    return weights / program.spread(np.maximum(totals, floor))
 
 
 def _restricted(program: Program, nodes: Codes) -> tuple[Program, Codes]:
