@@ -223,8 +223,11 @@ class Planner:
         return Proof(witness, weights, potential, moved.sources, moved.targets, moved.amounts)
 
     def _check_feasible(self, problem: Problem) -> None:
-        if self.at_maximum is not None and self.at_maximum.lower > -problem.decay:
-            raise self._infeasible(problem)
+        """Maxima that fall short only in their last digit are enough."""
+        if (root := self.at_maximum) is not None:
+            most = np.nan_to_num(problem.rates(self.headroom), posinf=0.0)
+            if root.lower + problem.decay > 4 * EPS * float(root.weights @ most):
+                raise self._infeasible(problem)
 
     def _infeasible(self, problem: Problem) -> InfeasibleError:
         root = self.at_maximum

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from importlib import import_module
 from typing import Unpack
 
 from netcure._text import listing, quoted
 from netcure._types import NetworkLike
-from netcure.errors import ConvergenceError, InfeasibleError, InputError
+from netcure.errors import InputError
 from netcure.policy.asking import make_problem
 from netcure.policy.exact import planner_for
 from netcure.policy.plan import Plan
@@ -104,31 +102,9 @@ def solve_problem(
         raise InputError(f"There is no method {quoted(method)}. Pick from {listing(METHODS)}.")
     planner = planner_for(problem, strategy)
     if method == "auto":
-        try:
-            return planner.best()
-        except ConvergenceError as error:
-            if (plan := _with_more_leverage(error.plan, problem, strategy)) is None:
-                raise
-            return plan
+        return planner.best()
     if problem.question != PLAIN:
         raise InputError(
             f"The {method} method finds only curing rates on one fixed network. Leave out --method."
         )
     return import_module("netcure.paper.methods").plan_by(method, planner)
-
-
-def _with_more_leverage(best: Plan | None, problem: Problem, strategy: Strategy) -> Plan | None:
-    """A proven plan where maxima at the threshold left a gap, or None.
-
-    There the bound needs flows so large that rounding may keep the verifier from confirming it. So
-    larger ones are tried, and a plan is kept only if the verifier does confirm it.
-    """
-    usual = problem.question in (PLAIN, "scenarios")
-    if not (usual and best and (best.group_extra >= 0.99 * problem.headroom).any()):
-        return None
-    for leverage in (3e7, 3e8, 1e12):
-        with suppress(ConvergenceError, InfeasibleError):
-            plan = planner_for(problem, replace(strategy, leverage=leverage)).best()
-            if import_module("netcure.storage.verify").verify(plan, problem.network):
-                return plan
-    return None

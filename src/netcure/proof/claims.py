@@ -14,6 +14,7 @@ from netcure._types import Codes, Vector
 from netcure.network import Network
 from netcure.proof.bounds import EPS, broken_terms
 from netcure.proof.record import PlanRecord, Stored
+from netcure.proof.settling import settled
 
 ROUNDING = 4e-12
 
@@ -74,18 +75,35 @@ class CuringCheck:
         if not self.add_detours(flow):
             yield "The lower bound is not proven: a detour is repeated, or on no edge of a cycle."
             return
-        # The most that rounding may excuse. The proof has no say in it, so cannot widen it.
-        turnover = np.sum(plan.price * (plan.rates + abs(plan.decay)))
-        excusable = 1e-7 * plan.cost + ROUNDING * turnover
         inflow, outflow = (np.bincount(end, flow, self.nodes) for end in (self.j, self.i))
         summing = EPS * np.sum(
             self.in_degree * inflow + np.bincount(self.i, None, self.nodes) * outflow
         )
         imbalance = np.abs(inflow - outflow).sum()
-        allowed = min(ROUNDING * inflow.sum() + 2 * summing, excusable)
+        rounding = ROUNDING * inflow.sum() + 2 * summing
+        failure = self._bound_failure(flow, level, imbalance, rounding, summing)
+        if failure and imbalance <= rounding < np.inf:
+            change, left = settled(self.i, self.j, flow, self.nodes)
+            failure = self._bound_failure(flow, level, left, rounding, 0.0, change)
+        yield from [failure] * bool(failure)
+
+    def _bound_failure(
+        self,
+        flow: Vector,
+        level: Vector,
+        imbalance: float,
+        rounding: float,
+        summing: float,
+        change: Vector | None = None,
+    ) -> str:
+        """Why the flow, with any ``change`` that settles it, does not give the claimed bound."""
+        # The most that rounding may excuse. The proof has no say in it, so cannot widen it.
+        plan = self.plan
+        turnover = np.sum(plan.price * (plan.rates + abs(plan.decay)))
+        excusable = 1e-7 * plan.cost + ROUNDING * turnover
+        allowed = min(rounding, excusable)
         if not (imbalance <= allowed and flow.min(initial=0) >= -EPS * allowed):
-            yield "The lower bound is not proven: the proof's flow is not a circulation."
-            return
+            return "The lower bound is not proven: the proof's flow is not a circulation."
         # The potential has no part but to give the flow. The lift adds up to 0 over a circulation;
         # it keeps the terms small, and cancels the first-order effect of the imbalance.
         used = flow > 0
@@ -93,13 +111,16 @@ class CuringCheck:
         logs = np.log(flow)
         terms = [flow * (1 + (level + lift - logs)), *self._node_terms()]
         bound = sum(float(part.sum()) for part in terms)
+        if change is not None:  # each term is concave, so its slope at the end bounds the loss
+            bound -= np.abs(change[used] * (level + lift - np.log(flow + change[used]))).sum()
         doubt = imbalance + summing + EPS * np.sum(flow * (abs(level) + abs(lift) + abs(logs)))
         doubt += 8 * EPS * (sum(np.abs(part).sum() for part in terms) + turnover)
-        if not (plan.lower_bound <= max(bound - doubt + min(2 * doubt, excusable), 0) < np.inf):
-            yield (
-                f"The proof gives a lower bound of {max(bound, 0):.15g}, "
-                f"not the {plan.lower_bound:.15g} claimed."
-            )
+        if plan.lower_bound <= max(bound - doubt + min(2 * doubt, excusable), 0) < np.inf:
+            return ""
+        return (
+            f"The proof gives a lower bound of {max(bound, 0):.15g}, "
+            f"not the {plan.lower_bound:.15g} claimed."
+        )
 
     def add_detours(self, flow: Vector) -> bool:
         plan = self.plan

@@ -13,7 +13,7 @@ from netcure.solver.program import ROUNDING, Program
 from netcure.solver.trace import Traced
 
 EPS = float(np.finfo(float).eps)
-LEVERAGE = 3e6  # the largest ratio of flow to cost at which a bound can be checked to 1e-7
+LEVERAGE = 3e6  # the largest ratio of flow to cost at which the verifier excuses all rounding
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ def rounded_up(pressure: Vector, terms: Codes, potential: Vector) -> Vector:
 class Record(Traced):
     """The cheapest witness and the highest bound found so far for a programme."""
 
-    def __init__(self, program: Program, leverage: float = LEVERAGE) -> None:
+    def __init__(self, program: Program) -> None:
         super().__init__(program.tol)
-        self.program, self.leverage = program, leverage
+        self.program = program
         self.witness: Witness | None = None
         nothing = np.broadcast_to(0.0, program.core.size)
         self.bound = Bound(program.offset, nothing, nothing, Detours.none())
@@ -129,7 +129,9 @@ class Record(Traced):
             detours, loss = self._router.balance(weights, potential, inflow, outflow)
         flow = float(inflow.sum())
         self._typical = flow / float(weights.sum())
-        doubt = 32 * EPS * flow + dot(weights, program.rounding) * (8 * EPS / ROUNDING)
+        # No less than the verifier doubts. It meets a self-loop again in the room under a maximum.
+        doubt = 32 * EPS * flow
+        doubt += (16 if program.capped else 8) * EPS * dot(weights, program.rounding) / ROUNDING
         gain = float(np.sum(inflow - weights * program.base)) - loss - doubt
         scale, value = 1.0, program.offset + gain
         if program.capped:
@@ -148,8 +150,8 @@ class Record(Traced):
 
         A group whose weights exceed its price lowers the bound by the excess times its room. Near
         infeasibility the weights grow without limit, and their rounding errors would swamp the
-        bound. So they are scaled down while that raises the bound, and further if the verifier
-        could not otherwise confirm it in double precision.
+        bound. So they are scaled down while that raises the bound, and a flow that is still
+        vast pays for all of the rounding in the verifier's sums.
         """
         program = self.program
         over = np.flatnonzero((totals > program.price) & (program.room < np.inf))
@@ -167,8 +169,11 @@ class Record(Traced):
             order = np.argsort(kinks)
             peak = min(int(np.searchsorted(np.cumsum(slopes[order]), gain)), len(over) - 1)
             scale = float(kinks[order[peak]])
-        checkable = self.leverage * min(bound(scale), self.cost) + 100 * dot(
-            program.node_price, program.base
-        )
-        scale = min(scale, max(checkable / flow, float(kinks.min())))
-        return scale, bound(scale)
+        cost = max(min(bound(scale), self.cost), 0.0)
+        excused = (LEVERAGE * cost + 100 * dot(program.node_price, program.base)) / flow
+
+        def confirmed(scale: float) -> float:
+            return bound(scale) - (scale > excused) * 512 * EPS * flow * scale
+
+        scale = max(scale, min(scale, max(excused, float(kinks.min()))), key=confirmed)
+        return scale, confirmed(scale)

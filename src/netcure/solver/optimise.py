@@ -12,7 +12,7 @@ from netcure._types import Codes
 from netcure.linalg.ordering import Elimination
 from netcure.linalg.systems import DEFAULT_INNER, InnerSolver, LinearSystem
 from netcure.solver.balancing import balance
-from netcure.solver.certificate import LEVERAGE, Bound, Record, Witness
+from netcure.solver.certificate import Bound, Record, Witness
 from netcure.solver.fixed_point import FixedPoint
 from netcure.solver.hot_spots import HotSpots, sharpened, spots_of_bound, spots_of_sweeps
 from netcure.solver.interior import descend
@@ -38,7 +38,6 @@ class Strategy:
     fixed_point: bool = True
     newton: bool = True
     inner: InnerSolver = DEFAULT_INNER
-    leverage: float = LEVERAGE  # a bound found with more must be confirmed by the verifier
 
 
 DEFAULT_STRATEGY = Strategy()
@@ -56,7 +55,7 @@ def optimise(
     ``start`` is the bound of a similar programme on the same core. ``check_feasible`` is called,
     and should raise if there is no solution, before much time is spent looking for one.
     """
-    record = Record(program, strategy.leverage)
+    record = Record(program)
     if not program.core.size:
         record.keep(Witness(np.empty(0), program.offset, np.empty(0), np.empty(0)))
         return record

@@ -12,8 +12,8 @@ import numpy as np
 from netcure._types import Vector
 from netcure.linalg.compiling import each_row
 from netcure.linalg.products import dot
-from netcure.solver.certificate import Bound
-from netcure.solver.program import Program
+from netcure.solver.certificate import LEVERAGE, Bound
+from netcure.solver.program import ROUNDING, Program
 
 FLOOR = 1e-60  # u and v fall towards 0 wherever the baseline is more than enough
 _SMALL = 10_000  # edges; more sweeps cost nothing here, and settle more digits of each rate
@@ -31,6 +31,7 @@ class Sweep:
         self.unit = float(program.price.max())
         self.response = Response(program, self.unit)
         self.margin = 0.0
+        self.allowance = 0.0  # the share by which a maximum is passed, if rounding needs that
         self.idle = 0  # steps in a row that have bought nothing
         self.rescaling = False  # whether to correct the common scale of u and v at each step
         self.leverage = 1.0  # the flow over the cost: how much an error in a rate is magnified
@@ -49,7 +50,7 @@ class Sweep:
         """The next state, the residual weighted by each node's flow, and its norm."""
         program, products = self.program, self.program.core.products
         image = products.both(*state) if len(state) == 2 else products.incoming(state[0])[None]
-        gain = 1 + self.margin
+        gain = 1 + self.margin - self.allowance
         demand = image[0] * image[-1]
         curing = self.response(demand, gain)
         flow = demand / curing
@@ -80,6 +81,7 @@ class Sweep:
             cost = (program.offset + dot(program.price, self.response.extra)) / self.unit
             self.leverage = max(total / (cost + program.for_root * total), 1.0) if cost else 1e3
             self.margin = program.tol / (3 * self.leverage)
+            self.allowance = ROUNDING / 2 * (program.capped and self.leverage > LEVERAGE)
         return image, residual, norm
 
     def weights(self, state: Vector) -> Vector:

@@ -40,12 +40,19 @@ def _prove_safe(record: Record, sweep: Sweep, v: Vector, pressure: Vector | None
     if not program.unconstrained:
         if program.groups is None:  # a node with its own rate can simply buy what it lacks
             extra = np.where(extra > 0, program.room, 0.0)
-        limit = program.curing(extra)
+        limit = program.curing(extra) * (1 + 1.8 * sweep.allowance)
         failing = np.flatnonzero(pressure > limit)
         if len(failing):
             record.keep(record.witness_for(potential, pressure))
             v, budget = v.copy(), 4 * core.infection.nnz + 10_000
-            arguments = (pressure * v, limit, failing, 1 + sweep.margin / 2, budget, v)
+            arguments = (
+                pressure * v,
+                limit,
+                failing,
+                1 + (sweep.margin + sweep.allowance) / 2,
+                budget,
+                v,
+            )
             _lift[min(budget, 100 * len(failing))](*parts(core.infection), *arguments)
             potential = np.log(v)
             pressure = core.pressure(potential)
