@@ -26,6 +26,7 @@ class FixedPoint:
     """An iteration that can be taken up again after it has stalled."""
 
     method = "fixed point"
+    hopeless = np.inf  # a residual at which to give up
 
     def __init__(self, record: Record, sweep: Sweep, state: Vector) -> None:
         self.record, self.sweep, self.state = record, sweep, state
@@ -53,7 +54,7 @@ class FixedPoint:
                 progress.status = f"residual {self.norm:.0e}"
                 self._prove(image)
                 record.add_step(self.norm)
-                if record.proven:
+                if record.proven or self.norm > self.hopeless:
                     break
                 self._stall.note(self.norm)
                 self.state = self.advance(image, residual)

@@ -28,6 +28,7 @@ from netcure.solver.sweep import FLOOR, Sweep
 _DAMPING = 3.0  # σ over the residual
 _STIFF = 1e4  # holds the weight of a node with a rate of its own, in place of a row for its ξ
 _OLDEST = 10  # sweeps with the same factors
+_DIVERGED = 100  # times the residual at the start
 _MOVED = 0.3  # of a group's weight; once that has moved, cheap factors are renewed
 
 
@@ -39,6 +40,8 @@ class Preconditioned(FixedPoint):
     def __init__(self, stalled: FixedPoint, block: NewtonBlock) -> None:
         super().__init__(stalled.record, Sweep(stalled.record.program), stalled.state)
         self._block, self._age, self._weights = block, _OLDEST, np.empty(0)
+        if block.whole:  # the interior-point method can take over, with the same cost a step
+            self.hopeless = _DIVERGED * stalled.norm
 
     def advance(self, image: Vector, residual: Vector) -> Vector:
         state, weights = self.state, self.sweep.weights(image)
