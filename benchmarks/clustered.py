@@ -17,27 +17,37 @@ from netcure import gallery
 
 BY_REGION = {"groups": "region", "baseline": "baseline"}
 GEOPOPS = [f"geopops_net_{setting}.csv.gz" for setting in "hws"]
-# A fifth of the seconds that release 0.1 took on the hardware of docs/benchmarks.md.
-LATTICE = {"baseline": 4, "maxima": 9.6, "barely feasible": 11.6, "groups": 8.4, "regions": 7.6}
+# A fifth of the passes that release 0.1 takes.
+LATTICE = {
+    "baseline": 22_000,
+    "maxima": 51_000,
+    "barely feasible": 59_000,
+    "groups": 38_000,
+    "regions": 36_000,
+}
 
 
 def measured(
     network: netcure.Network, arguments: dict[str, Any], repeats: int = 2
-) -> tuple[float, float, str]:
-    """Passes, seconds and a description. A plan that ``verify`` rejects takes for ever."""
+) -> tuple[float, str]:
+    """Passes and a description. A plan that ``verify`` rejects takes for ever."""
     plans, vector = [], np.ones(network.n_nodes)
     seconds = best_time(lambda: plans.append(netcure.solve(network, **arguments)), repeats)
     product, plan = best_time(lambda: network.rates @ vector, 10), plans[-1]
     if not netcure.verify(plan, network):
-        return np.inf, np.inf, "the proof was rejected"
+        return np.inf, "the proof was rejected"
     detail = f"{seconds:.2f} s; {len(plan.steps)} steps, ending with the {plan.method} method"
-    return seconds / product, seconds, detail
+    return seconds / product, detail
 
 
 def passes_row(
-    work: str, network: netcure.Network, arguments: dict[str, Any], most: float | None
+    work: str,
+    network: netcure.Network,
+    arguments: dict[str, Any],
+    most: float | None,
+    repeats: int = 2,
 ) -> Row:
-    passes, _, detail = measured(network, arguments)
+    passes, detail = measured(network, arguments, repeats)
     return Row(work, passes, "passes", at_most=most, detail=detail)
 
 
@@ -65,7 +75,7 @@ def _geopops(settings: Settings) -> Iterator[Row]:
 
 def _most_farms(nodes: int) -> tuple[float, str, float]:
     netcure.solve(gallery.farms(min(nodes, 20_000)), **BY_REGION)  # loads the compiled loops
-    passes, _, detail = measured(gallery.farms(nodes), BY_REGION, 1)
+    passes, detail = measured(gallery.farms(nodes), BY_REGION, 1)
     return passes, detail, peak_memory() / 1e9
 
 
@@ -84,10 +94,7 @@ def _lattice(settings: Settings) -> Iterator[Row]:
     network = gallery.lattice(15 if settings.small else 300)
     for name, arguments in variations(network):
         if name in LATTICE:
-            _, seconds, detail = measured(network, arguments, 1)
-            yield Row(
-                f"300 × 300 lattice, {name}", seconds, "s", at_most=LATTICE[name], detail=detail
-            )
+            yield passes_row(f"300 × 300 lattice, {name}", network, arguments, LATTICE[name], 1)
 
 
 def _near_the_threshold(settings: Settings) -> Iterator[Row]:
@@ -96,13 +103,15 @@ def _near_the_threshold(settings: Settings) -> Iterator[Row]:
         network, arguments = random_problem(seed)
         terms = {name: arguments[name] for name in ("cost", "groups") if name in arguments}
         try:
-            netcure.solve(network, max_rate=netcure.growth_rate(network), **terms)
+            plan = netcure.solve(network, max_rate=netcure.growth_rate(network), **terms)
+            missed += not netcure.verify(plan, network)
         except (netcure.ConvergenceError, netcure.InfeasibleError):
             missed += 1
-    yield Row("Maximum exactly at the threshold", missed, f"of {count} end without a proven plan")
+    yield Row("Maximum exactly at the threshold", missed, f"of {count} left unproven", at_most=0)
     if not settings.small and (path := settings.file(SLASHDOT)):
         network = netcure.read_network(path, directed=True)
         root, row = netcure.growth_rate(network), partial(passes_row, network=network, most=None)
+        yield row("Slashdot, maximum at λ1", arguments={"max_rate": root})
         yield row("Slashdot, maximum 1e-6 above λ1", arguments={"max_rate": root * (1 + 1e-6)})
         terms = {"max_rate": root * (1 + 1e-4), "groups": np.arange(network.n_nodes) // 20}
         yield row("Slashdot, maximum 1e-4 above λ1, 4,109 groups", arguments=terms)

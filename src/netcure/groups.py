@@ -59,6 +59,8 @@ class Groups(Grouping):
         return self.names[group]
 
     def spread(self, per_group: np.ndarray) -> np.ndarray:
+        if self.count == 1:
+            return np.full(len(self.codes), per_group[0])
         return per_group.take(self.codes)
 
     def total(self, per_node: Vector) -> Vector:

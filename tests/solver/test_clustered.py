@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import netcure
 from benchmarks.peers import passes_pivot_test
 from netcure.linalg import supernodal, supernodes
+from netcure.linalg.blas import one_thread
 from netcure.linalg.compiling import Kernel
 from netcure.linalg.ordering import plan_elimination
 from netcure.linalg.systems import DEFAULT_INNER, InnerSolver
@@ -20,6 +22,7 @@ from netcure.solver.certificate import Record
 from netcure.solver.core import find_core
 from netcure.solver.hot_spots import HotSpots
 from netcure.solver.optimise import Strategy, optimise
+from netcure.solver.resolvent import ShiftedFactors, halo
 from netcure.solver.subnetwork import localise
 from netcure.structure.perron import perron_root
 
@@ -170,3 +173,33 @@ def test_households_are_complete_and_lie_in_one_community():
     assert ((rates == 1) == together).all()
     assert set(rates[~together]) == {0, 0.5}
     assert (community[:, None] == community)[together].all()
+
+
+def test_the_halo_is_the_steady_state_outside_the_block():
+    core = find_core(netcure.gallery.farms(200).rates)
+    infection = core.infection.toarray()
+    block = find_core(core.infection[:120][:, :120])
+    inside = np.isin(np.arange(core.size), block.nodes)
+    curing = np.full(core.size, 3 * netcure.growth_rate(infection))
+    factors = ShiftedFactors(block, DEFAULT_INNER.ordering(block.infection), DEFAULT_INNER)
+    assert factors.factorise(curing[block.nodes], block.infection.data)
+    expected = np.ones(core.size)
+    for spread in infection, infection.T:
+        system = np.diag(curing) - spread
+        system[np.ix_(inside, ~inside)] = 0
+        expected *= np.linalg.solve(system, curing * inside)
+    np.testing.assert_allclose(halo(core, curing, factors), expected, rtol=1e-6, atol=1e-15)
+
+
+def test_blas_gets_its_threads_back_when_the_last_factorisation_ends():
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before, first, second = threads(), one_thread(), one_thread()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == before

@@ -23,7 +23,8 @@ from netcure.policy.plan import Plan
 from netcure.policy.problem import Problem
 from netcure.policy.solve import solve_problem
 from netcure.questions import variant
-from netcure.structure.threshold import growth_rate, pace, reproduction_number
+from netcure.structure.perron import Root
+from netcure.structure.threshold import pace, reproduction_number, root_of
 from netcure.terms import Terms, takes
 
 if TYPE_CHECKING:
@@ -199,19 +200,29 @@ class Comparer:
     def proportional(self, name: str) -> Rule:
         problem = self.problem
         shares = group_shares(problem, SCORES[name](problem.network))
-        extra = self.least_extra(shares)
-        cost = np.inf if extra is None else problem.cost_of(extra)
         rates = problem.rates(extra_for_money(problem, shares, self.plan.cost))
-        return with_effect(name, cost, problem, rates, rule_note(self.plan, shares, extra))
+        root = root_of(problem.network, rates)
+        extra = self.least_extra(shares, root)
+        cost = np.inf if extra is None else problem.cost_of(extra)
+        return with_effect(name, cost, problem, rates, rule_note(self.plan, shares, extra), root)
 
-    def least_extra(self, shares: Vector) -> Vector | None:
-        return extra_for_aim(self.problem, shares)
+    def least_extra(self, shares: Vector, near: Root | None = None) -> Vector | None:
+        return extra_for_aim(self.problem, shares, near)
 
 
-def with_effect(name: str, cost: float, problem: Problem, rates: PerNode, note: str = "") -> Rule:
-    """A rule whose money buys these rates, or this Plan."""
+def with_effect(
+    name: str,
+    cost: float,
+    problem: Problem,
+    rates: PerNode,
+    note: str = "",
+    root: Root | None = None,
+) -> Rule:
+    """A rule whose money buys these rates, or this Plan. Their ``root`` may be known."""
     network, curing = problem.network, rates.rates if isinstance(rates, Plan) else rates
-    growth = rates.growth_rate if isinstance(rates, Plan) else growth_rate(network, rates)
+    growth = (
+        rates.growth_rate if isinstance(rates, Plan) else (root or root_of(network, rates)).value
+    )
     if abs(growth) <= 1e-9 * pace(curing) or (isinstance(rates, Plan) and rates._at_zero):
         growth = 0.0
     reproduction = None if problem.target_r == 1 else reproduction_number(network, rates)

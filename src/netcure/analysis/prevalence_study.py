@@ -22,6 +22,7 @@ from netcure.policy.prevalence_plan import PrevalencePlan
 from netcure.policy.prevalence_planner import PrevalencePlanner
 from netcure.policy.problem import Problem
 from netcure.solver.prevalence_optimum import NEGLIGIBLE
+from netcure.structure.perron import Root
 
 if TYPE_CHECKING:
     import polars
@@ -142,7 +143,7 @@ class PrevalenceComparer(Comparer):
         rule = with_effect(name, cost, problem, problem.rates(bought), note)
         return _leaving(rule, model.outcome(bought).prevalence)
 
-    def least_extra(self, shares: Vector) -> Vector | None:
+    def least_extra(self, shares: Vector, near: Root | None = None) -> Vector | None:
         if not self.plan._aimed:
             return super().least_extra(shares)
         if not shares.any():

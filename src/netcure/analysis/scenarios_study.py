@@ -6,10 +6,11 @@ from netcure._types import Vector
 from netcure.analysis.compare import Comparer
 from netcure.analysis.shares import extra_for_aim
 from netcure.policy.scenarios_planner import flattened
+from netcure.structure.perron import Root
 
 
 class ScenariosComparer(Comparer):
     """The rules score nodes on the mean of the scenarios."""
 
-    def least_extra(self, shares: Vector) -> Vector | None:
+    def least_extra(self, shares: Vector, near: Root | None = None) -> Vector | None:
         return extra_for_aim(flattened(self.problem), shares)

@@ -17,6 +17,7 @@ from netcure.errors import ConvergenceError
 from netcure.policy.schedule_planner import SchedulePlanner, summed
 from netcure.solver.period_map import TooStiffError
 from netcure.structure.periodic import growth_bracket
+from netcure.structure.perron import Root
 from netcure.structure.threshold import growth_rate, pace, reproduction_number
 
 
@@ -55,7 +56,7 @@ class ScheduleComparer(Comparer):
         except TooStiffError as error:
             raise ConvergenceError("The rule's rates are too uneven to follow.") from error
 
-    def least_extra(self, shares: Vector) -> Vector | None:
+    def least_extra(self, shares: Vector, near: Root | None = None) -> Vector | None:
         """By a search over the logarithm of the level, as growth only falls with it."""
         problem, planner = self.problem, SchedulePlanner(self.problem)
         if planner.steady:

@@ -14,8 +14,10 @@ from netcure.network import Network
 from netcure.policy.asking import make_problem
 from netcure.policy.exact import Planner
 from netcure.policy.problem import Problem
+from netcure.solver.certificate import Bound
+from netcure.solver.circulation import Detours
 from netcure.solver.core import find_core
-from netcure.structure.perron import perron_root
+from netcure.structure.perron import Root, perron_root
 
 
 def group_shares(problem: Problem, scores: Vector) -> Vector:
@@ -37,17 +39,18 @@ def extra_for_money(problem: Problem, shares: Vector, money: float) -> Vector:
     return np.minimum(levels.max(initial=0.0) * shares, problem.headroom)
 
 
-def extra_for_aim(problem: Problem, shares: Vector) -> Vector | None:
+def extra_for_aim(problem: Problem, shares: Vector, near: Root | None = None) -> Vector | None:
     """The least extra rates that meet the problem's aim, or None if no level does.
 
     Groups that pass their maximum are held at it and the level is found again, so it only rises.
+    ``near`` is the root at another level, and a place to start from.
     """
     held = (shares == 0) | (problem.headroom == 0)
     while True:
         fixed = np.where(held & (shares > 0), problem.headroom, 0.0)
         free = np.where(held, 0.0, shares)
         try:
-            level = _least_level(problem, free, fixed)
+            level = _least_level(problem, free, fixed, near)
         except ConvergenceError:
             level = _searched_level(problem, free, fixed)
         if level == np.inf:
@@ -59,7 +62,7 @@ def extra_for_aim(problem: Problem, shares: Vector) -> Vector | None:
         held |= over
 
 
-def _least_level(problem: Problem, shares: Vector, fixed: Vector) -> float:
+def _least_level(problem: Problem, shares: Vector, fixed: Vector, near: Root | None) -> float:
     """The least t for which the extra rates ``fixed + t · shares`` meet the aim.
 
     Dividing each node's condition by its share leaves t as one extra rate for all who have a
@@ -80,8 +83,14 @@ def _least_level(problem: Problem, shares: Vector, fixed: Vector) -> float:
     reduced = make_problem(
         network, groups=1 * served, baseline=baseline, max_rate=most, tol=problem.tol
     )
+    planner = Planner(reduced)
+    if near is not None:
+        weights, nodes = near.weights * divisor, planner.core.nodes
+        planner.start = Bound(
+            0.0, weights[nodes] / weights.mean(), near.potential[nodes], Detours.none()
+        )
     try:
-        return float(Planner(reduced).plan().group_extra.max())
+        return float(planner.plan().group_extra.max())
     except InfeasibleError:
         return np.inf
 

@@ -43,7 +43,7 @@ class Planner:
     def __init__(self, problem: Problem, strategy: Strategy = DEFAULT_STRATEGY) -> None:
         self.problem, self.strategy = problem, strategy
         self.steps: list[Step] = []
-        self._start: Bound | None = None
+        self.start: Bound | None = None
 
     @classmethod
     def checked(cls, problem: Problem) -> Problem:
@@ -169,7 +169,7 @@ class Planner:
         self.steps += record.steps
         if record.witness is None:
             raise ConvergenceError(UNDECIDED)
-        self._start = record.bound
+        self.start = record.bound
         pressure = self.loops.copy()
         pressure[core.nodes] += record.witness.pressure
         return covering_plan(
@@ -177,7 +177,7 @@ class Planner:
         )
 
     def optimised(self, program: Program, check_feasible: Callable[[], None]) -> Record:
-        return optimise(program, self._start, check_feasible, self.strategy)
+        return optimise(program, self.start, check_feasible, self.strategy)
 
     def _program(self, problem: Problem, tol: float) -> Program:
         """Every node must at least outpace its self-loop; the programme buys the rest."""
@@ -223,10 +223,10 @@ class Planner:
         return Proof(witness, weights, potential, moved.sources, moved.targets, moved.amounts)
 
     def _check_feasible(self, problem: Problem) -> None:
-        """Maxima that fall short only in their last digit are enough."""
+        """Maxima that fall short only by rounding are enough."""
         if (root := self.at_maximum) is not None:
             most = np.nan_to_num(problem.rates(self.headroom), posinf=0.0)
-            if root.lower + problem.decay > 4 * EPS * float(root.weights @ most):
+            if root.lower + problem.decay > ROUNDING / 8 * float(root.weights @ most):
                 raise self._infeasible(problem)
 
     def _infeasible(self, problem: Problem) -> InfeasibleError:

@@ -66,7 +66,7 @@ class FlatPlanner(Planner):
         core = program.core
         few = 1 < core.n_components <= min(MOST_COMPONENTS, np.sqrt(core.infection.nnz))
         if few and program.groups is not None and core.infection.nnz >= _LARGE:
-            record = compete(program, self._start)
+            record = compete(program, self.start)
             if record.proven:
                 return record
             self.steps += record.steps

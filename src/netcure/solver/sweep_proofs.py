@@ -44,6 +44,8 @@ def _prove_safe(record: Record, sweep: Sweep, v: Vector, pressure: Vector | None
         failing = np.flatnonzero(pressure > limit)
         if len(failing):
             record.keep(record.witness_for(potential, pressure))
+            if record.proven and program.groups is not None and extra.all():
+                return pressure  # no group rests on its baseline, so a lift would gain nothing
             v, budget = v.copy(), 4 * core.infection.nnz + 10_000
             arguments = (
                 pressure * v,

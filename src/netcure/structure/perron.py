@@ -71,7 +71,9 @@ def perron_root(
                 "Check the rates for extreme values."
             )
         potential[piece.nodes] = record.witness.potential
-        upper = max(upper, float((record.witness.pressure + own).max()))
+        growth = record.witness.pressure + own
+        lost = growth - own < record.witness.pressure  # beside a large self-loop, to rounding
+        upper = max(upper, float(np.where(lost, np.nextafter(growth, np.inf), growth).max()))
         if gain > 0:
             lower, weights = lower + gain, np.zeros(len(curing))
             weights[piece.nodes] = record.bound.weights
