@@ -39,13 +39,14 @@ def test_a_vast_flow_proves_nothing_for_slightly_higher_maxima(seed):
     assert "gives a lower bound" in failure
 
 
-def test_a_network_that_mixes_well_needs_no_factorisation():
+@pytest.mark.parametrize(("spread", "leverage"), [(1, 10), (3, 1e7)])
+def test_a_network_that_mixes_well_needs_no_factorisation(spread, leverage):
     random = np.random.default_rng(0)
     network = netcure.gallery.erdos_renyi(2000, 0.006, directed=True, seed=0)
-    network = network._weighted(incoming=random.lognormal(0, 2, 2000))
+    network = network._weighted(incoming=random.lognormal(0, spread, 2000))
     plan = netcure.solve(network, max_rate=netcure.growth_rate(network))
     assert plan.method == "fixed point"
-    assert plan.proof.weights @ plan.rates > 1e7 * plan.cost
+    assert plan.proof.weights @ plan.rates > leverage * plan.cost
     assert netcure.verify(plan, network)
 
 

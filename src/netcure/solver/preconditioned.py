@@ -38,7 +38,8 @@ class Preconditioned(FixedPoint):
     method = "preconditioned fixed point"
 
     def __init__(self, stalled: FixedPoint, block: NewtonBlock) -> None:
-        super().__init__(stalled.record, Sweep(stalled.record.program), stalled.state)
+        state = stalled.state * stalled.sweep.scale
+        super().__init__(stalled.record, Sweep(stalled.record.program), state)
         self._block, self._age, self._weights = block, _OLDEST, np.empty(0)
         if block.whole:  # the interior-point method can take over, with the same cost a step
             self.hopeless = _DIVERGED * stalled.norm

@@ -30,6 +30,7 @@ class Sweep:
         self.program = program
         self.unit = float(program.price.max())
         self.response = Response(program, self.unit)
+        self.scale = 1.0  # a factor on u and v that is in the unit, and not in the state
         self.margin = 0.0
         self.allowance = 0.0  # the share by which a maximum is passed, if rounding needs that
         self.idle = 0  # steps in a row that have bought nothing
@@ -52,14 +53,14 @@ class Sweep:
         image = products.both(*state) if len(state) == 2 else products.incoming(state[0])[None]
         gain = 1 + self.margin - self.allowance
         demand = image[0] * image[-1]
-        curing = self.response(demand, gain)
+        curing = self.response(demand, gain * self.scale)
         flow = demand / curing
         total = flow.sum()
         if not program.unconstrained:
             self.idle = 0 if self.response.extra.any() else self.idle + 1
             if self.rescaling and not self.idle:
-                gain *= self.rescale(1 - dot(state[0], image[-1]) / (gain * total), flow, total)
-                curing = self.response(demand, gain)
+                self.rescale(1 - dot(state[0], image[-1]) / (gain * total), flow, total)
+                curing = self.response(demand, gain * self.scale)
                 total = np.divide(demand, curing, out=flow).sum()
             if self.idle:
                 # No price fixes the scale. Choose the one at which a group starts to buy.
@@ -88,15 +89,17 @@ class Sweep:
         """``u ∘ v``, in the units of the prices."""
         return state[0] * state[-1] * self.unit
 
-    def rescale(self, growth: float, flow: Vector, total: float) -> float:
-        """A Newton step on the common scale of u and v, as a factor.
+    def rescale(self, growth: float, flow: Vector, total: float) -> None:
+        """A Newton step on the common scale of u and v.
 
         Only groups that are off their bounds react to the scale. With most groups at their
-        maxima, sweeps alone would therefore correct it very slowly.
+        maxima, sweeps alone would therefore correct it very slowly. The steps are large and
+        rough, and would mislead the mixing of states if they were part of them.
         """
         extra = self.response.extra
         free = self.program.total(flow)[(extra > 0) & (extra < self.program.room)].sum()
-        return np.exp(np.clip(growth / (free / total + 1e-12), -0.7, 0.7))
+        factor = np.exp(np.clip(growth / (free / total + 1e-15), -0.7, 0.7))
+        self.scale, self.unit = self.scale * factor, self.unit * factor**2
 
     def needed_residual(self) -> float:
         """About the residual at which the proof will close."""
