@@ -90,7 +90,8 @@ class FixedPoint:
             if self._vast:
                 self.mixer.forget()  # the proofs need its memory
             fall, unsafe = try_proofs(record, sweep, image)
-            if self.norm < record.program.tol / 100 and self._revivals < _REVIVALS:
+            settled = self.norm < record.program.tol * (1e-2 if waited >= _SLOW else 1e-5)
+            if settled and self._revivals < _REVIVALS:
                 light = sweep.weights(image[:, unsafe]) < 1e-6 * record.program.node_price[unsafe]
                 self._faded = unsafe[light]
             if due:

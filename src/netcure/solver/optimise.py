@@ -118,11 +118,14 @@ class _Attempt:
             self._localise(sharpened(sweeps))
         if self.finished or (self.elimination.exact and self._factors_are_cheap()):
             return
+        reached = np.inf
         if heavy is not None:
-            self._precondition(sweeps, heavy, self.strategy.inner.ordering(program.pattern(heavy)))
+            elimination = self.strategy.inner.ordering(program.pattern(heavy))
+            reached = self._precondition(sweeps, heavy, elimination)
         elif self.elimination.exact:
             self._precondition(sweeps, np.arange(program.core.size), self.elimination)
-        if not (record.proven or self.elimination.exact):
+        # Plain sweeps are worth more time only if the stronger ones did not get much further.
+        if not (record.proven or self.elimination.exact or reached < sweeps.norm / 10):
             sweeps.run(_PATIENT)
 
     def _localise(self, spots: HotSpots) -> None:
@@ -138,11 +141,15 @@ class _Attempt:
         cheap = self.elimination.work <= _CHEAP * program.core.infection.nnz
         return cheap or program.for_root or program.unconstrained
 
-    def _precondition(self, sweeps: FixedPoint, nodes: Codes, elimination: Elimination) -> None:
-        if elimination.exact and np.isfinite(sweeps.norm):
-            system = LinearSystem(for_unknowns(elimination, len(nodes)), self.strategy.inner)
-            block = NewtonBlock(sweeps.sweep, nodes, system)
-            Preconditioned(sweeps, block).run(_COSTLY if block.whole else _PATIENT)
+    def _precondition(self, sweeps: FixedPoint, nodes: Codes, elimination: Elimination) -> float:
+        """Returns the residual that it reached."""
+        if not (elimination.exact and np.isfinite(sweeps.norm)):
+            return np.inf
+        system = LinearSystem(for_unknowns(elimination, len(nodes)), self.strategy.inner)
+        block = NewtonBlock(sweeps.sweep, nodes, system)
+        stronger = Preconditioned(sweeps, block)
+        stronger.run(_COSTLY if block.whole else _PATIENT)
+        return stronger.norm
 
     def by_factors(self) -> None:
         """The methods that solve linear systems on the whole core."""
