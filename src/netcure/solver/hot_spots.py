@@ -12,7 +12,7 @@ from netcure.solver.certificate import Bound
 from netcure.solver.fixed_point import FixedPoint
 from netcure.solver.program import Program
 
-LARGEST = 0.6  # of the nodes; a larger sub-network saves too little
+WIDE = 0.6  # of the nodes
 _LIGHT = 2e-3  # of the margin: the share of its group's price under which a node is left out
 _CONCENTRATED = 3e-3  # the most weight that the lighter two thirds of the nodes may hold
 _BATCH = 20  # plain sweeps between two looks at where the weight lies
@@ -41,10 +41,10 @@ class HotSpots:
         """The nodes that cannot be left out at this tolerance."""
         return self.shares > self.least
 
-    def grown(self, shares: Vector) -> HotSpots:
-        """With the nodes that are heavy by these shares too, and at least a third more in all."""
+    def grown(self, shares: Vector, rise: float) -> HotSpots:
+        """With the nodes that are heavy by these shares too, and a share ``rise`` more at least."""
         outside = np.where(self.heavy, 0.0, np.nan_to_num(shares))
-        rank = len(outside) - 1 - int(self.heavy.sum()) // 3
+        rank = len(outside) - 1 - int(rise * self.heavy.sum())
         last = max(float(np.partition(outside, rank)[rank]), 1e-300)
         return replace(self, shares=np.maximum(self.shares, outside * max(self.least / last, 1.0)))
 
@@ -82,7 +82,7 @@ def sharpened(sweeps: FixedPoint) -> HotSpots:
         spots = spots_of_sweeps(sweeps, state)
         before, heavy = heavy, float(spots.heavy.mean())
         earlier, median = median, np.median(spots.shares)
-        fading = median < earlier / 3 if heavy > LARGEST else heavy < before - 0.01
+        fading = median < earlier / 3 if heavy > WIDE else heavy < before - 0.01
         if heavy < 0.02 or not fading:
             break
     return spots

@@ -14,7 +14,7 @@ from netcure.linalg.systems import DEFAULT_INNER, InnerSolver, LinearSystem
 from netcure.solver.balancing import balance
 from netcure.solver.certificate import Bound, Record, Witness
 from netcure.solver.fixed_point import FixedPoint
-from netcure.solver.hot_spots import HotSpots, sharpened, spots_of_bound, spots_of_sweeps
+from netcure.solver.hot_spots import WIDE, HotSpots, sharpened, spots_of_bound, spots_of_sweeps
 from netcure.solver.interior import descend
 from netcure.solver.inverse_iteration import invert
 from netcure.solver.newton import for_unknowns
@@ -26,6 +26,7 @@ from netcure.solver.sweep import Sweep
 
 _LARGE = 20_000  # edges; on fewer, any factorisation is cheap
 _TRIES = 10  # sub-networks
+_NARROW = 1 / 3  # of the nodes
 _CHEAP = 200  # multiplications an edge, in a factorisation
 # Sweeps without gaining a digit, before another method is tried.
 _QUICK, _COSTLY, _PATIENT = 25, 40, 120
@@ -114,16 +115,22 @@ class _Attempt:
         heavy = spots_of_sweeps(sweeps).heavy_third()
         if sweeps.norm < program.tol or (sweeps.near and heavy is None):
             sweeps.run(_PATIENT)
-        if heavy is not None and not record.proven:
-            self._localise(sharpened(sweeps))
-        if self.finished or (self.elimination.exact and self._factors_are_cheap()):
+        spots = sharpened(sweeps) if heavy is not None and not record.proven else None
+        # A sub-network's factors are renewed at every step, so a wide one is the last resort.
+        share = 1.0 if spots is None else spots.heavy.mean()
+        direct = _NARROW < share <= WIDE and (program.for_root or self._factors_are_cheap())
+        if spots and (share <= _NARROW or direct):
+            self._localise(spots)
+            spots = None
+        if self.finished or self._factors_are_cheap():
             return
         reached = np.inf
         if heavy is not None:
-            elimination = self.strategy.inner.ordering(program.pattern(heavy))
-            reached = self._precondition(sweeps, heavy, elimination)
+            reached = self._precondition(sweeps, heavy)
         elif self.elimination.exact:
-            self._precondition(sweeps, np.arange(program.core.size), self.elimination)
+            self._precondition(sweeps, np.arange(program.core.size))
+        if spots and not record.proven:
+            self._localise(spots)
         # Plain sweeps are worth more time only if the stronger ones did not get much further.
         if not (record.proven or self.elimination.exact or reached < sweeps.norm / 10):
             sweeps.run(_PATIENT)
@@ -139,16 +146,18 @@ class _Attempt:
         """Whether Newton's methods can afford new factors at every step."""
         program = self.record.program
         cheap = self.elimination.work <= _CHEAP * program.core.infection.nnz
-        return cheap or program.for_root or program.unconstrained
+        return self.elimination.exact and (cheap or program.for_root or program.unconstrained)
 
-    def _precondition(self, sweeps: FixedPoint, nodes: Codes, elimination: Elimination) -> float:
+    def _precondition(self, sweeps: FixedPoint, nodes: Codes) -> float:
         """Returns the residual that it reached."""
+        program, inner = self.record.program, self.strategy.inner
+        whole = len(nodes) == program.core.size
+        elimination = self.elimination if whole else inner.ordering(program.pattern(nodes))
         if not (elimination.exact and np.isfinite(sweeps.norm)):
             return np.inf
-        system = LinearSystem(for_unknowns(elimination, len(nodes)), self.strategy.inner)
-        block = NewtonBlock(sweeps.sweep, nodes, system)
-        stronger = Preconditioned(sweeps, block)
-        stronger.run(_COSTLY if block.whole else _PATIENT)
+        system = LinearSystem(for_unknowns(elimination, len(nodes)), inner)
+        stronger = Preconditioned(sweeps, NewtonBlock(sweeps.sweep, nodes, system))
+        stronger.run(_COSTLY if whole else _PATIENT)
         return stronger.norm
 
     def by_factors(self) -> None:

@@ -17,11 +17,12 @@ from netcure.linalg.components import edges_inside
 from netcure.linalg.systems import InnerSolver
 from netcure.solver.certificate import Bound, Record
 from netcure.solver.core import Core, find_core
-from netcure.solver.hot_spots import LARGEST, HotSpots
+from netcure.solver.hot_spots import HotSpots
 from netcure.solver.program import Program, keep_groups
 from netcure.solver.resolvent import ShiftedFactors, extend, halo, lingering
 
 _TOO_CLOSE = 5.0  # margins; with more weight left out, the witness is not even tried
+_LARGEST = 0.85  # of the nodes; the work of factors falls much faster than the size
 _APART = 45.0  # a difference of potentials across which no flow is left
 
 
@@ -33,13 +34,13 @@ def localise(
     tries: int,
 ) -> HotSpots:
     """Try to prove the record to the tolerance of ``spots``, and return them as they have grown."""
-    for _ in range(tries):
-        if not 0 < spots.heavy.mean() <= LARGEST:
+    for attempt in range(tries):
+        if not 0 < spots.heavy.mean() <= _LARGEST:
             break
         shares = _try_part(record, spots, inner, solve)
         if shares is None:
             break
-        spots = spots.grown(shares)
+        spots = spots.grown(shares, 1 / 3 if attempt else 1 / 10)
     return spots
 
 
