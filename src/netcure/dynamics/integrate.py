@@ -16,6 +16,8 @@ from scipy.sparse import csr_array
 from netcure._progress import task
 from netcure._types import Vector
 from netcure.errors import ConvergenceError
+from netcure.linalg.compiling import LARGE
+from netcure.linalg.products import Products
 from netcure.linalg.shifted import ShiftedSolver
 
 _HIGHEST_ORDER = 5
@@ -46,6 +48,8 @@ class _Counted(csr_array):
 
     def __matmul__(self, other: Any) -> Any:
         self.products += 1
+        if self.nnz >= LARGE and other.ndim == 1:
+            return Products(self, symmetric=False).outgoing(other)
         return super().__matmul__(other)
 
 

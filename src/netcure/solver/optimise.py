@@ -157,7 +157,7 @@ class _Attempt:
             return np.inf
         system = LinearSystem(for_unknowns(elimination, len(nodes)), inner)
         stronger = Preconditioned(sweeps, NewtonBlock(sweeps.sweep, nodes, system))
-        stronger.run(_COSTLY if whole else _PATIENT)
+        stronger.run(_COSTLY if whole or program.groups is None else _PATIENT)
         return stronger.norm
 
     def by_factors(self) -> None:
