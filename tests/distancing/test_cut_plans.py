@@ -135,3 +135,10 @@ def test_the_command_and_the_report_say_what_a_cut_means(cli, tmp_path):
     page = (tmp_path / "page.html").read_text("utf-8")
     assert "&lt;school&gt; contacts fall by 60%" in page and "<school>" not in page
     assert "Lost contact is not made up" in page and "same extra rate" not in page
+
+
+def test_the_frontier_is_drawn_against_the_reproduction_number_and_equal_cuts():
+    terms = {"baseline": 1, "distancing": netcure.Distancing(cost=0.3)}
+    (ax,) = netcure.plots.frontier(netcure.frontier([[0, 4], [1, 0]], points=3, **terms)).axes
+    assert ax.get_xlabel() == "Reproduction number"
+    assert "Equal cuts" in ax.get_legend_handles_labels()[1]

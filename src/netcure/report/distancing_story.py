@@ -13,12 +13,14 @@ from netcure._types import Vector
 from netcure.analysis.cut_frontier import CutFrontier
 from netcure.policy.distancing_plan import DistancingPlan, fall
 from netcure.report import answer
-from netcure.report.cut_charts import draw_cuts
+from netcure.report.cut_charts import CutCharts, draw_cuts
 from netcure.report.embed import embed
 from netcure.report.facts import Fact, value_range
 from netcure.report.listings import Cell, Column, Listing, name_column, number_cells
 from netcure.report.sections import ABOUT_R, Section, priced
 from netcure.report.story import Story
+
+__all__ = ["CutCharts", "DistancingStory"]
 
 _MOST_ROWS, _MOST_BARS = 2000, 12
 _PRODUCT = (
