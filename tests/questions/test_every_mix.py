@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 
 import netcure
-from reference.mixes import AIMS, BASELINE, OTHERS, WITHOUT_TIERS, covering, solved
+from reference.mixes import AIMS, BASELINE, OTHERS, WITHOUT_TIERS, Mix, covering, solved
 from reference.records import failures
 
 MIXES = [*WITHOUT_TIERS, *OTHERS]
 if not os.environ.get("NETCURE_EVERY_MIX"):
     TOGETHER = [x for x in WITHOUT_TIERS if x.levers == "cvd" and x.contacts in ("one", "layers")]
+    TOGETHER.append(Mix("scenarios", "d", "decay", None, "pairs"))
     MIXES = [*dict.fromkeys([*covering(MIXES), *TOGETHER])]
 
 

@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
-from netcure.errors import ConvergenceError
 from netcure.model.measures import Measures
 from netcure.model.network import Network
+from netcure.outcomes.component_roots import ComponentRoots
 from netcure.outcomes.contacts import FixedContacts
 from netcure.outcomes.outcome import Proven, Reading, Slopes
-from netcure.solver.shared.certificate import Bound
 from netcure.solver.shared.core import Core, find_core
-from netcure.solver.shared.program import Program
-from netcure.solver.static.optimise import optimise
 from netcure.structure.threshold import root_of
 from netcure.support.types import Codes, Mask, Vector
-
-_DENSE = 60  # nodes
 
 
 def proven_growth(network: Network, measures: Measures) -> Proven:
@@ -32,54 +25,6 @@ def lone_nodes(on_cycles: Codes, loops: Vector, watched: Mask | bool) -> Codes:
     lone = (loops > 0) | watched | (not len(on_cycles))
     lone[on_cycles] = False
     return np.flatnonzero(lone)
-
-
-class ComponentRoots:
-    """The growth rate of every component of a core, each time from the last answer."""
-
-    def __init__(self) -> None:
-        self._start: Bound | None = None
-
-    def __call__(self, core: Core, diagonal: Vector, tol: float) -> tuple[Vector, Vector, Vector]:
-        """The roots; and for each node its weight ``u v`` in its component, and ``log v``."""
-        if core.size <= _DENSE:
-            return _dense_roots(core, diagonal)
-        starts, typical = core.starts[:-1], float(core.infection.data.mean())
-        known = np.maximum.reduceat(diagonal, starts)
-        program = Program(
-            core,
-            base=core.to_nodes(known) - diagonal,
-            rounding=np.broadcast_to(0.0, core.size),
-            groups=core.to_nodes(np.arange(core.n_components)),
-            price=np.ones(core.n_components),
-            room=np.full(core.n_components, np.inf),
-            tol=tol,
-            offset=float(np.abs(known).sum()) + 1e-6 * typical,
-            enough=100 * tol,
-        )
-        record = optimise(program, self._start)
-        if record.witness is None:
-            raise ConvergenceError("The growth rate could not be pinned down.")
-        self._start = bound = record.bound
-        weights = bound.weights + 1e-300
-        weights = weights / core.to_nodes(np.add.reduceat(weights, starts))
-        roots = np.maximum.reduceat(record.witness.pressure + diagonal, starts)
-        return roots, weights, bound.potential if bound.weights.any() else record.witness.potential
-
-
-def _dense_roots(core: Core, diagonal: Vector) -> tuple[Vector, Vector, Vector]:
-    """Inverse iteration from just above a root keeps the small entries of its vectors positive."""
-    whole = core.infection.toarray() + np.diag(diagonal)
-    roots, (weights, potential) = np.empty(core.n_components), np.empty((2, core.size))
-    for k, (first, last) in enumerate(pairwise(core.starts)):
-        block = whole[first:last, first:last]
-        roots[k] = np.linalg.eigvals(block).real.max()
-        above = roots[k] + 1e-10 * np.abs(block).max()
-        inverse = np.abs(np.linalg.inv(above * np.eye(len(block)) - block))
-        inverse /= inverse.max()
-        u, v = inverse @ inverse.sum(axis=1) + 1e-150, inverse.sum(axis=0) @ inverse + 1e-150
-        weights[first:last], potential[first:last] = u * v / (u @ v), np.log(v)
-    return roots, weights, potential
 
 
 class FixedGrowth:

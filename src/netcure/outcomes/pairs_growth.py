@@ -6,8 +6,9 @@ import numpy as np
 
 from netcure.model.measures import Measures
 from netcure.model.network import Network
+from netcure.outcomes.component_roots import ComponentRoots
 from netcure.outcomes.contacts import FixedContacts
-from netcure.outcomes.growth import ComponentRoots, lone_nodes
+from netcure.outcomes.growth import lone_nodes
 from netcure.outcomes.outcome import Proven, Reading, Slopes
 from netcure.solver.static.pairs import MOST_GAIN, Frozen, Pairs
 from netcure.solver.static.perron import Root
@@ -17,7 +18,8 @@ from netcure.support.types import Mask, Vector
 def as_witness(root: Root, measures: Measures) -> Proven:
     """A witness is stored as if both shares of an edge's contact were its target's."""
     kept = 1.0 if measures.kept is None else np.maximum(measures.kept, 1e-300)
-    return Proven(root.upper, root.potential + np.log(kept), lambda: root.weights)
+    lift = np.resize(np.log(kept), len(root.potential))  # the same in each scenario
+    return Proven(root.upper, root.potential + lift, lambda: root.weights)
 
 
 class PairsGrowth:
