@@ -14,6 +14,7 @@ from netcure.solver.shared.certificate import Bound, Record, Witness
 from netcure.solver.shared.program import Program
 from netcure.solver.static.accelerated import Sweeps, sweeps_from
 from netcure.solver.static.balancing import balance
+from netcure.solver.static.dense_root import DENSE, prove_small_root
 from netcure.solver.static.hot_spots import (
     WIDE,
     HotSpots,
@@ -76,7 +77,9 @@ def optimise(
         record.keep(Witness(np.empty(0), program.offset, np.empty(0), np.empty(0)))
         return record
     attempt = _Attempt(record, strategy, check_feasible)
-    if strategy.fixed_point:
+    if program.for_root and program.core.size <= DENSE and strategy == DEFAULT_STRATEGY:
+        prove_small_root(record)
+    if strategy.fixed_point and not record.proven:
         attempt.by_sweeps(start)
     if not record.proven:
         attempt.check_feasible()
