@@ -98,7 +98,8 @@ def test_bound_next_to_the_threshold_needs_no_factorisation_on_a_random_network(
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
-def test_threaded_kernels_give_scipys_products(symmetric):
+def test_threaded_kernels_give_scipys_products(symmetric, monkeypatch):
+    monkeypatch.setattr(products, "cores", lambda: 4)
     random = np.random.default_rng(0)
     matrix = sp.random_array((20_000, 20_000), density=1.2e-3, rng=random, format="csr")
     matrix = matrix + matrix.T if symmetric else matrix
@@ -107,6 +108,15 @@ def test_threaded_kernels_give_scipys_products(symmetric):
     np.testing.assert_allclose(sweeps.both(u, v), [matrix @ u, matrix.T @ v], rtol=1e-12)
     np.testing.assert_allclose(sweeps.incoming(v), matrix.T @ v, rtol=1e-12)
     np.testing.assert_allclose(sweeps.outgoing(u), matrix @ u, rtol=1e-12)
+
+
+def test_products_are_scipys_to_the_last_bit_before_and_after_the_rows_are_ordered():
+    random = np.random.default_rng(0)
+    matrix = sp.random_array((4_000, 4_000), density=2e-3, rng=random, format="csr")
+    sweeps = products.Products(matrix, symmetric=False)
+    for u, v in random.random((2 * products._OFTEN, 2, 4_000)):
+        np.testing.assert_array_equal(sweeps.both(u, v), [matrix @ u, matrix.T @ v])
+    assert sweeps.count == 2 * products._OFTEN
 
 
 @pytest.mark.parametrize("options", [{}, {"baseline": 8}, {"groups": np.arange(45_000) % 40}])

@@ -8,14 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from netcure.errors import ConvergenceError
-from netcure.linalg.compiling import LARGE
-from netcure.linalg.products import Products
 from netcure.linalg.shifted import ShiftedSolver
 from netcure.support.progress import task
 from netcure.support.types import Vector
@@ -54,18 +51,6 @@ def product_work(nodes: int, edges: int) -> int:
     return max(edges + 9 * nodes, 60_000)  # on fewer, the interpreter takes the time
 
 
-class _Counted(csr_array):
-    """A matrix that counts its products, a measure of work that is the same on any machine."""
-
-    products = 0
-
-    def __matmul__(self, other: Any) -> Any:
-        self.products += 1
-        if self.nnz >= LARGE and other.ndim == 1:
-            return Products(self, symmetric=False).outgoing(other)
-        return super().__matmul__(other)
-
-
 class Integrator:
     """Follows a state from time 0, with a relative error of ``tol`` a step at every node.
 
@@ -81,13 +66,13 @@ class Integrator:
         *,
         law: Law = reinfection,
     ) -> None:
-        self.spread, self.curing, self.imports = _Counted(spread), curing, imports
+        self.spread, self.curing, self.imports = spread, curing, imports
         self.tol, self.law = tol, law
         self.solver = ShiftedSolver(self.spread)
 
     @property
     def work(self) -> int:
-        return self.spread.products * product_work(len(self.curing), self.spread.nnz)
+        return self.solver.products.count * product_work(len(self.curing), self.spread.nnz)
 
     def states(
         self, start: Vector, times: Vector, name: str, ceiling: float = np.inf
@@ -153,7 +138,7 @@ class Integrator:
         gaps = [self.step + age for age in self.ages[: self.order]]
         lead = sum(1 / gap for gap in gaps)
         past = self._combine([w / gap for w, gap in zip(_lagrange(gaps, 0), gaps, strict=True)])
-        force = self.spread @ guess
+        force = self.solver.products.outgoing(guess)
         if self.imports is not None:
             force += self.imports
         inflow, healthy, crowding = self.law(guess, force)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from netcure.linalg.compiling import LARGE, Job, Kernel, cores, parts, row_blocks, together
 from netcure.linalg.stopping import checkpoint
 from netcure.support.types import Codes, Vector
+
+_OFTEN = 20  # products; ordering the rows costs about as much as it would have saved on so many
+_FEW = 20_000  # entries; on fewer, the processor learns where each row ends
 
 
 @Kernel
@@ -34,20 +37,53 @@ def _scatter(
             into[indices[edge]] += data[edge] * here
 
 
+class _Multiplier:
+    """Products with a matrix in either sparse order, which must not change.
+
+    On short rows of mixed lengths, most time goes on wrong guesses at where a row ends. So a
+    matrix that is used often gets a copy with its rows in order of length. Every sum stays the
+    same to the last bit.
+    """
+
+    def __init__(self, matrix: csr_array | csc_array) -> None:
+        self._matrix, self._uses = matrix, 0
+        self._by_length: tuple[csr_array, Codes] | None = None
+
+    def __call__(self, vector: Vector) -> Vector:
+        if self._by_length is not None:
+            rows, places = self._by_length
+            return (rows @ vector).take(places)
+        self._uses += 1
+        if self._uses == _OFTEN and _FEW < self._matrix.nnz < LARGE:
+            rows = self._matrix.tocsr()
+            order = np.argsort(np.diff(rows.indptr), kind="stable")
+            places = np.empty_like(order)
+            places[order] = np.arange(len(order))
+            self._by_length = rows[order], places
+        return self._matrix @ vector
+
+
 class Products:
-    """Products with one square matrix ``A`` and with its transpose, which is never formed."""
+    """Products with one square matrix ``A`` and with its transpose. A large one is not copied.
+
+    ``count`` is the number of calls of ``outgoing``: a measure of work that is the same anywhere.
+    """
 
     def __init__(self, matrix: csr_array, symmetric: bool) -> None:
         self._matrix, self._symmetric = matrix, symmetric
         self._large = matrix.nnz >= LARGE
-        if not (self._large or symmetric):
-            self._transpose = matrix.T
+        self._forth, self.count = _Multiplier(matrix), 0
+
+    @cached_property
+    def _back(self) -> _Multiplier:
+        return _Multiplier(self._matrix.T)
 
     def outgoing(self, u: Vector) -> Vector:
         """``A u``: at each node, the sum over the nodes that it infects."""
         checkpoint()
+        self.count += 1
         if not self._large:
-            return self._matrix @ u
+            return self._forth(u)
         out = np.empty_like(u)
         together(self._gathers(u, out, cores()))
         return out
@@ -58,7 +94,7 @@ class Products:
             return self.outgoing(v)
         checkpoint()
         if not self._large:
-            return self._transpose @ v
+            return self._back(v)
         sums = [np.empty_like(v)]
         together(self._scatters(v, sums, cores()))
         return _add_to_first(sums)

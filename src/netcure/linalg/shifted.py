@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from netcure.linalg.krylov import Operator, bicgstab, max_norm
+from netcure.linalg.products import Products
 from netcure.linalg.systems import DEFAULT_INNER, Block, InnerSolver, LinearSystem
 from netcure.support.types import Vector
 
@@ -23,7 +24,7 @@ class ShiftedSolver:
 
     def __init__(self, spread: csr_array, inner: InnerSolver = DEFAULT_INNER) -> None:
         self.spread, self._inner = spread, inner
-        self._loops = spread.diagonal()
+        self._loops, self.products = spread.diagonal(), Products(spread, symmetric=False)
         self._dense = spread.toarray() if spread.shape[0] <= _DENSE_NODES else None
         self._system: LinearSystem | None = None
 
@@ -39,10 +40,11 @@ class ShiftedSolver:
         weight, target = gain / scale, right / scale
         goal = max(rtol * max_norm(target), atol)
 
+        def apply(x: Vector) -> Vector:
+            return x - weight * self.products.outgoing(scale * x)
+
         def attempt(inverse: Operator, steps: int) -> tuple[Vector, bool]:
-            x, solved = bicgstab(
-                lambda x: x - weight * (self.spread @ (scale * x)), target, goal, inverse, steps
-            )
+            x, solved = bicgstab(apply, target, goal, inverse, steps)
             return scale * x, solved
 
         def by_factors(residual: Vector) -> Vector:
