@@ -59,7 +59,7 @@ class Kernel:
             if self._steps < (_LOAD_STEPS if "numba" in sys.modules else _IMPORT_STEPS):
                 return self._loop
             self._compiled = compiled(self._loop)
-        if not getattr(self._compiled, "signatures", True):
+        if not getattr(self._compiled, "overloads", True):
             return partial(_first_call, self._compiled)
         return self._compiled if steps < _LONG_STEPS else partial(interruptibly, self._compiled)
 

@@ -64,9 +64,25 @@ def _factorise(
     row, present = np.zeros(size), np.full(size, -1, np.int64)
     found = np.empty((2, size), np.int64)  # the columns left and right of the diagonal
     counts = np.zeros(2, np.int64)
+
+    def keep_largest(side: int, kept: int) -> None:
+        """Move so many columns to the front, by Hoare's selection. A sort is slow to compile."""
+        low, high = 0, counts[side] - 1
+        while low < high:
+            left, right, level = low, high, abs(row[found[side, kept]])
+            while left <= right:
+                while abs(row[found[side, left]]) > level:
+                    left += 1
+                while abs(row[found[side, right]]) < level:
+                    right -= 1
+                if left <= right:
+                    found[side, left], found[side, right] = found[side, right], found[side, left]
+                    left, right = left + 1, right - 1
+            low, high = (left if right < kept else low), (right if kept < left else high)
+
     for i in range(size):
         waiting = [np.int64(i)]  # a heap of the columns still to eliminate
-        counts[:], present[i], row[i] = 0, i, 0.0
+        counts[0], counts[1], present[i], row[i] = 0, 0, i, 0.0
         for entry in range(indptr[i], indptr[i + 1]):
             j = np.int64(indices[entry])
             row[j], present[j] = data[entry], i
@@ -93,12 +109,12 @@ def _factorise(
                         counts[1] += 1
                 row[j] -= row[k] * values[entry]
         for side in range(2):
-            kept = found[side, : counts[side]]
-            if len(kept) > length + extra:
-                kept = kept[np.argsort(-np.abs(row[kept]), kind="mergesort")[: length + extra]]
-            start = starts[2 * i + side]
-            starts[2 * i + side + 1] = start + len(kept)
-            for entry, j in enumerate(kept):
+            start, kept = starts[2 * i + side], min(counts[side], length + extra)
+            if kept < counts[side]:
+                keep_largest(side, kept)
+            starts[2 * i + side + 1] = start + kept
+            for entry in range(kept):
+                j = found[side, entry]
                 columns[start + entry], values[start + entry] = j, row[j]
         pivots[i] = row[i] if abs(row[i]) > 1e-15 else 1e-15
         for entry in range(starts[2 * i + 1], starts[2 * i + 2]):

@@ -44,8 +44,10 @@ def through_blocks(  # one loop for both ways, as the way back repeats each step
     into a node is added to ``entered``, unless that is empty. A node is brought up to date only
     when a block needs it, and ``clock`` says when that last was.
     """
-    blocks = len(steps)
-    widest, most = np.max(np.diff(node_starts)), np.max(np.diff(edge_starts))
+    blocks, widest, most = len(steps), 0, 0
+    for block in range(blocks):  # NumPy's own functions would take seconds to compile
+        widest = max(widest, node_starts[block + 1] - node_starts[block])
+        most = max(most, edge_starts[block + 1] - edge_starts[block])
     work, scaled, terms = np.empty((6, widest)), np.empty(most), np.empty(32 * widest)
     stay, lift, rest, final, adjoint, pulled = work[0], work[1], work[2], work[3], work[4], work[5]
     for turn in range(blocks):
@@ -95,7 +97,9 @@ def through_blocks(  # one loop for both ways, as the way back repeats each step
             while unsettled:
                 order += 1
                 if (order + 1) * size > len(terms):
-                    terms = np.concatenate((terms, np.empty(len(terms))))
+                    known, terms = terms, np.empty(2 * len(terms))
+                    for i in range(len(known)):
+                        terms[i] = known[i]
                 old, new = terms[(order - 1) * size :], terms[order * size :]
                 for i in range(size):
                     new[i] = stay[i] * old[i]
