@@ -39,7 +39,8 @@ def spend_on_doses(doses: Doses, budget: float, tol: float) -> tuple[float, Outc
 
 def _whole_alone(doses: Doses, budget: float) -> DoseChoice:
     found = doses.measured(whole_within(doses, budget), doses.nothing)
-    if found.cost and found.growth <= doses.growth(doses.most, tol=1e-6) + 1e-9 * doses.pace:
+    utmost = (doses.growth(doses.most, tol=tol) for tol in (1e-2, 1e-6))  # both err upwards
+    if found.cost and all(found.growth <= growth + 1e-9 * doses.pace for growth in utmost):
         # No money would do better, so less may do as well.
         found = cheapest(found, whole_for_aim(doses.at(-found.growth))) or found
     return found

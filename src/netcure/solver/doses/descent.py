@@ -22,6 +22,7 @@ from netcure.solver.static.optimise import DEFAULT_STRATEGY, Strategy, optimise
 from netcure.support.types import Mask, Vector
 
 _LEAST = 1e-6  # the least susceptibility in a programme, where 0 would be an infinite rate
+_LITTLE = 0.025
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -43,9 +44,13 @@ class Descent:
             self.best.keep(purchase, purchase.cost)
 
     def run(
-        self, coverage: Vector, extra: Vector, rounds: int, chords: bool = False
+        self, coverage: Vector, extra: Vector, rounds: int, chords: bool = False, held: float = 0.0
     ) -> DoseChoice | None:
-        """Descend from a safe point. With ``chords``, on the convex relaxation of the cost."""
+        """Descend from a safe point. With ``chords``, on the convex relaxation of the cost.
+
+        No bound passes that cost. So if a bound is sought for a plan that costs ``held``, the run
+        ends once little more of its gap can be closed.
+        """
         ahead, level, streak, last = coverage, np.inf, 0, None
         progress = 1e-2 if chords else 30 * self.tol
         for _ in range(rounds):
@@ -58,6 +63,8 @@ class Descent:
             cost += self.doses.curing_price @ found.extra
             progress = min(1 - cost / level, 1e-2) if cost else 0.0
             if progress < self.tol and tol <= self.tol and (progress >= 0 or streak < 2):
+                break
+            if held and cost - self.best.floor < _LITTLE * (held - self.best.floor):
                 break
             streak = streak + 1 if progress > 0 else 0
             # Prices are taken a little further along the way, which shortens a slow slide.

@@ -136,7 +136,8 @@ def bounded(doses: Doses, purchase: DoseChoice, method: str) -> Outcome:
         # A rough bound is not worth the factors of a large network.
         strategy = Strategy(newton=doses.infection.nnz < _LARGE, patience=30)
         descent = Descent(replace(doses, whole=False), 1e-3, strategy)
-        descent.run(purchase.coverage, purchase.extra, _rounds(doses) // 3, chords=True)
+        rounds = _rounds(doses) // 3
+        descent.run(purchase.coverage, purchase.extra, rounds, chords=True, held=purchase.cost)
         flow = descent.best.bound
     return strongest(doses, Outcome(purchase, method), flow)
 
