@@ -219,10 +219,9 @@ class GeneralPlanner:
         left = problem.measures(solution.purchases).by_columns(problem.network)
         curing = problem.only("curing").changed(network=left, tol=tol / 2)
         with suppress(NetcureError):
-            if problem.buys_curing:
-                money = problem.budget and max(
-                    problem.budget - problem.spent(solution.purchases), 0
-                )
+            money = problem.budget and max(problem.budget - problem.spent(solution.purchases), 0)
+            # A crumb of the budget buys nothing, and is the hardest sum to match.
+            if problem.buys_curing and not (money and money < 1e-9 * (problem.budget or 0)):
                 cured = safe_plan(best_of, self.shop.choose(curing.with_budget(money)))
                 purchases, proof = bought(solution) | bought(cured), cured.proof.with_bound(None)
                 found = problem.at(cured.problem.decay)
