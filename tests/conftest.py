@@ -10,6 +10,11 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# Without a core of its own, a worker's small jobs spend much of their time waking threads.
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    usable, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
+    os.sched_setaffinity(0, usable[int(worker[2:]) % workers :: workers] or usable)
+
 gc.set_threshold(100_000)  # compiling makes millions of objects, and few of them are garbage
 
 settings.register_profile(
