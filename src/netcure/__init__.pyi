@@ -5,8 +5,9 @@ from ._version import __version__ as __version__
 from .analysis.assess import Assessment as Assessment, assess as assess
 from .analysis.calibrate import Calibration as Calibration, calibrate as calibrate
 from .analysis.compare import Comparison as Comparison, Rule as Rule, compare as compare
+from .analysis.curve import Frontier as Frontier
 from .analysis.final_size import final_size as final_size
-from .analysis.frontier import Frontier as Frontier, frontier as frontier
+from .analysis.frontier import frontier as frontier
 from .dynamics.endemic import EndemicState as EndemicState, endemic_state as endemic_state
 from .dynamics.mean_field import MeanField as MeanField, mean_field as mean_field
 from .dynamics.simulate import simulate as simulate

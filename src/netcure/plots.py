@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from netcure.analysis.compare import Comparison
-from netcure.analysis.frontier import Frontier
+from netcure.analysis.curve import Frontier
 from netcure.describe.outbreak import OneWave
 from netcure.describe.part import Rows, ranked
 from netcure.dynamics.mean_field import MeanField

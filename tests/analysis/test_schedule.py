@@ -7,7 +7,7 @@ import pytest
 from report.pages import report, words
 
 import netcure
-from netcure.analysis.frontier import unproven
+from netcure.analysis.curve import unproven
 from reference.dense_schedules import dense_growth
 
 SLICES, DURATIONS = np.zeros((2, 4, 4)), [5, 2]

@@ -17,7 +17,7 @@ from netcure.model.terms import Range
 from netcure.support.text import figure, quoted, share, time_units
 
 if TYPE_CHECKING:
-    from netcure.analysis.frontier import Frontier
+    from netcure.analysis.curve import Frontier
     from netcure.model.network import Network
 
 _KEYS = {
@@ -45,7 +45,8 @@ def run(
 
     Example: netcure frontier contacts.csv --beta 0.01 --baseline 0.1 --plot frontier.png
     """
-    from netcure.analysis.frontier import ceilings_in, problem_frontier, unproven
+    from netcure.analysis.curve import unproven
+    from netcure.analysis.frontier import ceilings_in, problem_frontier
     from netcure.policy.asking import make_problem
 
     wanted, job = _numbers(decays), load(reading, terms, *files.checked())
@@ -71,7 +72,7 @@ def run(
 
 
 def _show(result: Frontier, network: Network) -> None:
-    from netcure.analysis.frontier import curves_of
+    from netcure.analysis.curve import curves_of
 
     def cells(values: Any, digits: int, otherwise: str) -> list[str]:
         return [figure(value, digits, otherwise) for value in values]

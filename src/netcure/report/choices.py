@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from netcure.analysis.frontier import Frontier, aims_of, plans_of
+from netcure.analysis.curve import Frontier, aims_of, plans_of
 from netcure.analysis.ranges import BY_DECAY, BY_PREVALENCE, BY_R, BY_SIZE
 from netcure.describe.account import Account
 from netcure.describe.currency import Currency

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from netcure.analysis.compare import Comparison, other_plans, problem_comparison
-from netcure.analysis.frontier import Frontier, problem_frontier
+from netcure.analysis.curve import Frontier
+from netcure.analysis.frontier import problem_frontier
 from netcure.analysis.other_model import saving_by_other_model
 from netcure.analysis.short_budget import OtherAim, other_aim
 from netcure.analysis.summary import reproduction_numbers

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from netcure.analysis.compare import Comparison
-from netcure.analysis.frontier import curves_of, unproven
+from netcure.analysis.curve import curves_of, unproven
 from netcure.describe.account import Account
 from netcure.describe.part import Kept, Shading
 from netcure.model.composite import Scenarios, Schedule

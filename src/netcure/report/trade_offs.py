@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from netcure.analysis.compare import Comparison, Rule, left_by
-from netcure.analysis.frontier import Frontier, aims_of, curves_of
+from netcure.analysis.curve import Frontier, aims_of, curves_of
 from netcure.describe.currency import UNNAMED, Currency
 from netcure.describe.outbreak import left_in_words
 from netcure.policy.problem import Problem
