@@ -39,7 +39,7 @@ def _ended(problem: Problem, shop: Workshop) -> Solution | None:
 
 def completed(solution: Solution) -> Solution:
     """With a tight growth rate, and the share that is to be stated."""
-    solution = _with_growth(solution)
+    solution = with_growth(solution)
     problem = solution.problem
     if (stated := problem.stated) is None or solution.proof.share is not None:
         return solution
@@ -51,7 +51,7 @@ def completed(solution: Solution) -> Solution:
     return replace(solution, proof=solution.proof.with_claim(claim))
 
 
-def _with_growth(solution: Solution) -> Solution:
+def with_growth(solution: Solution) -> Solution:
     """The witness of an R, or of a plan that buys nothing, does not give the growth rate itself."""
     problem, unstated = solution.problem, solution.proof.find(GrowthWitness) is None
     idle = solution.cost == 0 and problem.budget is None

@@ -16,6 +16,7 @@ from netcure.model.composite import Scenarios, Schedule
 from netcure.model.groups import Groups
 from netcure.outcomes.models import MEAN_FIELD
 from netcure.outcomes.outcome import Outcome, Proven
+from netcure.policy.answer import with_growth
 from netcure.policy.levers.lever import Lever
 from netcure.policy.levers.vaccine import Doses
 from netcure.policy.planners.bounds import with_bounds_of, with_tangent
@@ -223,6 +224,8 @@ class GeneralPlanner:
             # A crumb of the budget buys nothing, and is the hardest sum to match.
             if problem.buys_curing and not (money and money < 1e-9 * (problem.budget or 0)):
                 cured = safe_plan(best_of, self.shop.choose(curing.with_budget(money)))
+                if not cured.cost and problem.target_r == 1:  # whole doses may overshoot the aim
+                    cured = with_growth(cured)
                 purchases, proof = bought(solution) | bought(cured), cured.proof.with_bound(None)
                 found = problem.at(cured.problem.decay)
                 solution = better(
