@@ -1,7 +1,7 @@
 """Any contacts go with any levers, for any aim, and dense arithmetic agrees with each plan.
 
-Every two parts meet, and all three levers meet every aim on fixed contacts. With the variable
-NETCURE_EVERY_MIX set, the whole product of the parts is run, which takes a quarter of an hour.
+The suite runs mixes among which every two parts meet. With the variable NETCURE_EVERY_MIX set, as
+in the last step of ``.ci/run``, it is the whole product of the parts.
 """
 
 import json
@@ -16,9 +16,12 @@ from reference.records import failures
 
 MIXES = [*WITHOUT_TIERS, *OTHERS]
 if not os.environ.get("NETCURE_EVERY_MIX"):
-    TOGETHER = [x for x in WITHOUT_TIERS if x.levers == "cvd" and x.contacts in ("one", "layers")]
-    TOGETHER.append(Mix("scenarios", "d", "decay", None, "pairs"))
-    MIXES = [*dict.fromkeys([*covering(MIXES), *TOGETHER])]
+    MIXES = [
+        *covering(MIXES),
+        Mix("layers", "cvd", "r"),
+        Mix("scenarios", "d", "decay", None, "pairs"),  # a witness with a row for each scenario
+        Mix("schedule", "cw", "decay"),  # whole doses overshoot, and no curing is bought
+    ]
 
 
 def assert_figures_are_the_plans(mix, plan):
