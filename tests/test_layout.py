@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -9,15 +10,16 @@ import netcure
 
 SOURCE = Path(netcure.__file__).parent
 MODULES = {
-    ".".join(path.relative_to(SOURCE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
+    ".".join(path.relative_to(SOURCE).with_suffix("").parts): path
     for path in SOURCE.rglob("*.py")
     if not path.name.startswith("__") or path.parent.name == "cli"
 }
 
 
+@cache
 def imports(module):
     """Every module that this one imports when it runs, also inside functions."""
-    found, tree = set(), MODULES[module]
+    found, tree = set(), ast.parse(MODULES[module].read_text("utf-8"))
     guarded = [
         x for x in tree.body if isinstance(x, ast.If) and "TYPE_CHECKING" in ast.dump(x.test)
     ]

@@ -20,7 +20,9 @@ RATES = np.arange(len(LABELS)) * 9.5
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
     path = tmp_path_factory.mktemp("browser") / "plan.html"
-    netcure.write_report(netcure.solve(netcure.Network(np.diag(RATES), LABELS)), path)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("netcure.report.outlook._MOST_RUNS", 5)
+        netcure.write_report(netcure.solve(netcure.Network(np.diag(RATES), LABELS)), path)
     return path.as_uri()
 
 

@@ -67,7 +67,8 @@ def test_an_outbreak_shows_its_wave_and_its_bands_in_their_order(tmp_path):
 
 
 @pytest.mark.parametrize("aim", [{}, {"budget": 100}, {"target_r": 1.5}])
-def test_an_outbreak_beside_another_aim_assumes_no_reinfection(read, aim):
+def test_an_outbreak_beside_another_aim_assumes_no_reinfection(read, aim, monkeypatch):
+    monkeypatch.setattr("netcure.report.evidence._MOST_POINTS", 4)
     page = read(solve(AGES, baseline=0.25, initial=0.01, **aim))
     assert not re.search(REINFECTION, all_words(page), re.IGNORECASE)
 

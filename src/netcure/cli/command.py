@@ -11,6 +11,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, is_typeddict
 
 import typer
@@ -26,6 +27,7 @@ _BUNDLES = {"vaccine": VaccineFlags, "distancing": DistancingFlags}
 EXIT_STATUS = {InputError: 2, InfeasibleError: 3, ConvergenceError: 4}
 
 
+@cache
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
     return list(inspect.signature(function, eval_str=True).parameters.values())
 
