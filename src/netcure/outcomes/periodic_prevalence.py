@@ -24,6 +24,8 @@ from netcure.support.types import Vector
 MOST_EVENTS = 1.5e5
 """The limit on rates times durations, added over the period. The check takes a step for each."""
 _MARGINS = (1e-7, 1e-5, 1e-3)
+_LARGE = 5_000  # contacts
+_COARSE = 2e-3  # the error in an estimate; that in a plan's cost is of second order in it
 
 
 class PeriodicPrevalence:
@@ -35,6 +37,7 @@ class PeriodicPrevalence:
         self.schedule, self.imports, self.weights = schedule, imports, weights
         self.slices = timetable(schedule)
         self._steps = steps_for(self.slices, typical)
+        self._may_coarsen = self.slices.infection.nnz >= _LARGE
         self._state, self._adjoint = np.ones(len(imports)), np.zeros(len(imports))
 
     def _under(self, measures: Measures) -> Timetable:
@@ -60,6 +63,16 @@ class PeriodicPrevalence:
         self._state, mean = settle(period, infection, np.ones(len(self._state)))
         return self._state, mean
 
+    def _coarsest(self, fine: Midpoint) -> Midpoint:
+        """With the fewest steps that keep the mean state. Hubs seldom need all that they get."""
+        for fewer in 16, 8, 4, 2:
+            steps = -(-fine.steps // fewer)
+            period = Midpoint(fine.slices, steps, fine.curing, fine.imports, fine.noise)
+            state, mean = self._settled(period)
+            if np.abs(fine.one_period(state)[1] - mean).sum() <= _COARSE * mean.sum():
+                return period
+        return fine
+
     def read(self, measures: Measures, tol: float) -> Reading:
         curing = measures.curing
         forgets = max(min(float(np.median(curing)) * self.schedule.period, 1.0), 1e-4) / 10
@@ -70,6 +83,9 @@ class PeriodicPrevalence:
             self.imports + SEEDED * curing,
             tol * forgets,
         )
+        if self._may_coarsen:
+            period = self._coarsest(period)
+            self._steps, self._may_coarsen = period.steps, False
         state, mean = self._settled(period)
 
         def slopes(weights: Vector) -> Slopes:
