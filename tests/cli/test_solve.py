@@ -1,8 +1,11 @@
 """``netcure solve``, and what every command shares."""
 
+import io
+import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -104,3 +107,16 @@ def test_a_baseline_of_0_beside_a_stored_plan_replaces_the_plans_own(cli, tmp_pa
     assert cli("assess", edges, "--plan", plan, "--json").json["cost"] == pytest.approx(1.5)
     costs = cli("assess", edges, "--plan", plan, "--baseline", "0", "--json").json["cost"]
     assert costs == pytest.approx(2)
+
+
+def test_the_report_is_written_though_the_reader_of_the_summary_has_left(
+    cli, no_runs, tmp_path, monkeypatch
+):
+    def closed(*_):
+        raise BrokenPipeError
+
+    (tmp_path / "pair.csv").write_text("source,target\na,b\n")
+    monkeypatch.setattr("netcure.cli.solve_command.facts", closed)
+    monkeypatch.setattr("netcure.cli.command.sys", SimpleNamespace(stdout=io.FileIO(os.devnull)))
+    assert cli("solve", tmp_path / "pair.csv", "--report", tmp_path / "r.html").status == 141
+    assert "</html>" in (tmp_path / "r.html").read_text("utf-8")

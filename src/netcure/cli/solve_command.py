@@ -68,12 +68,20 @@ def run(
     if out is not None:  # first, so that a closed pipe or an interruption cannot lose it
         save_plan(plan, out)
         note(f"Wrote the plan to {out}.")
-    _show(job, plan, money, as_json, verbose)
-    if report is not None:
+    try:
+        _show(job, plan, money, as_json, verbose)
+    except BrokenPipeError:  # a reader such as head has left, but the report is still wanted
+        _report(plan, report, currency)
+        raise
+    _report(plan, report, currency)
+
+
+def _report(plan: Plan, path: Path | None, currency: str | None) -> None:
+    if path is not None:
         from netcure.report.page import write_report
 
-        write_report(plan, report, currency=currency)
-        note(f"Wrote the report to {report}.")
+        write_report(plan, path, currency=currency)
+        note(f"Wrote the report to {path}.")
 
 
 def _show(job: Job, plan: Plan, currency: Currency, as_json: bool, verbose: bool) -> None:
