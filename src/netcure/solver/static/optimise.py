@@ -14,6 +14,7 @@ from netcure.solver.shared.certificate import Bound, Record, Witness
 from netcure.solver.shared.program import Program
 from netcure.solver.static.accelerated import Sweeps, sweeps_from
 from netcure.solver.static.balancing import balance
+from netcure.solver.static.buyers import MOST_BUYERS, solve_for_buyers
 from netcure.solver.static.dense_root import DENSE, prove_small_root
 from netcure.solver.static.hot_spots import (
     WIDE,
@@ -194,13 +195,27 @@ class _Attempt:
         reached = np.inf
         if heavy is not None:
             reached = self._precondition(sweeps, heavy)
-        elif self.elimination.exact:
+        self._for_buyers(sweeps)
+        if heavy is None and self.elimination.exact and not record.proven:
             self._precondition(sweeps, np.arange(program.core.size))
         if spots and not record.proven:
             self._localise(spots)
         # Plain sweeps are worth more time only if the stronger ones did not get much further.
         if not (record.proven or self.elimination.exact or reached < sweeps.norm / 10):
             sweeps.run(_PATIENT)
+
+    def _for_buyers(self, sweeps: Sweeps) -> None:
+        """Where few of the nodes buy, each at a rate of its own."""
+        record, program, inner = self.record, self.record.program, self.strategy.inner
+        buyers = np.count_nonzero(sweeps.iteration.sweep.response.extra)
+        few = program.groups is None and buyers <= min(MOST_BUYERS, _SLIGHT * program.core.size)
+        if record.proven or not (few and self.elimination.exact and np.isfinite(sweeps.norm)):
+            return
+        sweeps.run(_PATIENT)
+        if not record.proven:
+            factors = ShiftedFactors(program.core, self.elimination, inner)
+            solve = partial(optimise, strategy=self.strategy)
+            solve_for_buyers(record, spots_of_sweeps(sweeps), factors, solve)
 
     def _may_yet_close(self, sweeps: Sweeps, spread_out: bool) -> bool:
         """Whether stalled sweeps are so near the proofs that more of them are the best bet."""
