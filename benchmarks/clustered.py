@@ -89,6 +89,9 @@ def _most_farms(nodes: int) -> tuple[float, str, float]:
 def _farms(settings: Settings) -> Iterator[Row]:
     sizes = (300, 600, 900) if settings.small else (10**4, 10**5, 10**6)
     yield passes_row("10^4 farms by region", gallery.farms(sizes[0]), BY_REGION, 10_000)
+    farms = gallery.farms(sizes[0], seed=3)
+    mild = {"baseline": 0.9 * netcure.growth_rate(farms)}
+    yield passes_row("10^4 farms, baseline nine tenths of λ1", farms, mild, 40_000)
     yield passes_row("10^5 farms by region", gallery.farms(sizes[1]), BY_REGION, 4000)
     local = gallery.farms(sizes[1], long_links=False)
     yield passes_row("10^5 farms by region, without long links", local, BY_REGION, 4000)

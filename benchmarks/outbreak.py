@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 
 import netcure
 from benchmarks.harness import Row, Settings, best_time
-from benchmarks.models import geopops, slashdot
+from benchmarks.models import slashdot
 
 _MATRIX = "United-Kingdom_country_level_M_overall_contact_matrix_18.csv"
 _PEOPLE = "United-Kingdom_country_level_age_distribution_18.csv"
@@ -75,9 +75,5 @@ def run(settings: Settings) -> Iterator[Row]:
         yield _passes("a star", netcure.gallery.star(20).scaled(0.2), None)
         return
     yield from _ages(settings)
-    for name, network, most in (
-        ("Slashdot", slashdot(settings), 3000),
-        ("GeoPops", geopops(settings), None),
-    ):
-        if network is not None:
-            yield _passes(name, network, most)
+    if (network := slashdot(settings)) is not None:
+        yield _passes("Slashdot", network, 3000)
