@@ -26,7 +26,7 @@ from netcure.policy.rules.ways import Way, for_money, ways_for
 from netcure.policy.solution import bought, measures_of
 from netcure.policy.solve import solve_problem
 from netcure.solver.periodic.map import TooStiffError
-from netcure.solver.static.perron import Root
+from netcure.solver.static.perron import Root, root_tolerance
 from netcure.structure.threshold import pace
 from netcure.support.notebook import facts_card, table_card
 from netcure.support.progress import task
@@ -318,7 +318,8 @@ class _Comparer:
         return f"It can never reach the aim, as it gives nothing to {names}."
 
     def _root(self, purchases: Purchases) -> Root:
-        return self.problem.model.root(self.problem.network, self.problem.measures(purchases))
+        problem, tol = self.problem, root_tolerance(self.problem.tol)
+        return problem.model.root(problem.network, problem.measures(purchases), tol)
 
     def _rule(
         self, name: str, cost: float, purchases: Purchases, note: str = "", root: Root | None = None

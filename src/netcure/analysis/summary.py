@@ -20,6 +20,7 @@ from netcure.model.network import Network
 from netcure.policy.levers.vaccine import Doses
 from netcure.policy.plan import Plan
 from netcure.policy.solution import measures_of
+from netcure.solver.static.perron import FINE
 from netcure.support.text import figure
 
 _QUICK = 100_000  # edges; in a schedule, a tenth as many contacts
@@ -32,13 +33,13 @@ def is_quick(network: Network) -> bool:
     return side_by_side(network).nnz <= _QUICK
 
 
-def reproduction_numbers(plan: Plan) -> tuple[float, float] | None:
+def reproduction_numbers(plan: Plan, tol: float = FINE) -> tuple[float, float] | None:
     """R without the plan and with it, unless the model has none."""
     problem, model = plan.problem, plan.problem.model
     if "growth" not in model.aims:
         return None
-    before = model.reproduction(plan.network, problem.measures({}))
-    return before, model.reproduction(plan.network, measures_of(plan)) if plan.cost else before
+    before = model.reproduction(plan.network, problem.measures({}), tol)
+    return before, model.reproduction(plan.network, measures_of(plan), tol) if plan.cost else before
 
 
 class Summary:

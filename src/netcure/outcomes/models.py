@@ -17,7 +17,7 @@ from netcure.outcomes.outcome import Outcome, Proven, Reading, WorstOf
 from netcure.outcomes.pairs_growth import PairsGrowth, as_witness
 from netcure.outcomes.periodic_prevalence import PeriodicPrevalence
 from netcure.outcomes.prevalence import FixedPrevalence
-from netcure.solver.static.perron import Root
+from netcure.solver.static.perron import FINE, Root
 from netcure.structure.periodic import is_steady
 from netcure.structure.threshold import check_pairs, reproduction_of, root_of
 from netcure.support.types import Mask, Vector
@@ -44,14 +44,14 @@ class Model:
     def check(self, system: Treated) -> None:
         """Refuse an epidemic that the model is not for."""
 
-    def root(self, network: Network, measures: Measures) -> Root:
-        return root_of(measures.by_columns(network), measures.curing)
+    def root(self, network: Network, measures: Measures, tol: float = FINE) -> Root:
+        return root_of(measures.by_columns(network), measures.curing, tol=tol)
 
     def proven_growth(self, network: Network, measures: Measures) -> Proven:
         return proven_growth(network, measures)
 
-    def reproduction(self, network: Network, measures: Measures) -> float:
-        return reproduction_of(measures.by_columns(network), measures.curing)
+    def reproduction(self, network: Network, measures: Measures, tol: float = FINE) -> float:
+        return reproduction_of(measures.by_columns(network), measures.curing, tol=tol)
 
     def growth(self, network: Network, watched: Mask | bool) -> Outcome:
         """On one fixed network."""
@@ -89,14 +89,14 @@ class PairsModel(Model):
     def check(self, system: Treated) -> None:
         check_pairs(system.network)
 
-    def root(self, network: Network, measures: Measures) -> Root:
-        return root_of(measures.contacts(network), measures.curing, self.name)
+    def root(self, network: Network, measures: Measures, tol: float = FINE) -> Root:
+        return root_of(measures.contacts(network), measures.curing, self.name, tol)
 
     def proven_growth(self, network: Network, measures: Measures) -> Proven:
         return as_witness(self.root(network, measures), measures)
 
-    def reproduction(self, network: Network, measures: Measures) -> float:
-        return reproduction_of(measures.contacts(network), measures.curing, self.name)
+    def reproduction(self, network: Network, measures: Measures, tol: float = FINE) -> float:
+        return reproduction_of(measures.contacts(network), measures.curing, self.name, tol)
 
     def growth(self, network: Network, watched: Mask | bool) -> Outcome:
         return PairsGrowth(network, watched)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 
 from netcure.report.canvas import figure_of, new_axes
 
@@ -45,7 +46,11 @@ def embed(
 
 def _address(draw: Callable[[Axes], object], ax: Axes) -> str:
     draw(ax)
-    stream = io.BytesIO()
+    figure, stream = figure_of(ax), io.BytesIO()
+    if (layout := figure.get_layout_engine()) is not None:  # saving would draw it all twice
+        FigureCanvasSVG(figure)
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    figure_of(ax).savefig(stream, format="svg", metadata=unsigned)
+    figure.savefig(stream, format="svg", metadata=unsigned)
     return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

@@ -22,6 +22,7 @@ from netcure.policy.plan import Plan
 from netcure.policy.solve import METHODS
 from netcure.report.allowance import MOST_FOR_SOLVING, effort_of, solves_allowed, tolerance_for
 from netcure.report.outlook import Outlook, outlook, size_of
+from netcure.solver.static.perron import root_tolerance
 from netcure.support.progress import Task
 from netcure.support.text import listing
 
@@ -109,7 +110,9 @@ def gather(plan: Plan, currency: Currency, work: Task) -> Evidence:
         outlook=course,
         lasting_with=extra("endemic", lambda: lasting(treated(network, plan)), lasts),
         lasting_without=today,
-        reproduction=extra("reproduction number", lambda: reproduction_numbers(plan)),
+        reproduction=extra(
+            "reproduction number", lambda: reproduction_numbers(plan, root_tolerance(tol))
+        ),
         frontier=frontier,
         comparison=comparison,
         missing=missing,

@@ -15,7 +15,7 @@ from netcure.model.treatment import treated
 from netcure.solver.general.level import least_level
 from netcure.solver.shared.core import find_core
 from netcure.solver.static.pairs import Pairs
-from netcure.solver.static.perron import Root, perron_root
+from netcure.solver.static.perron import FINE, Root, perron_root
 from netcure.support.text import listing, quoted
 from netcure.support.types import NetworkLike, PerNode, Vector
 
@@ -56,15 +56,18 @@ def _in_model(
     return system.network, system.curing, model or system.model
 
 
-def root_of(network: Network, curing: Vector, model: str = "mean-field") -> Root:
-    """The growth rate under these curing rates, bracketed by proofs."""
+def root_of(network: Network, curing: Vector, model: str = "mean-field", tol: float = FINE) -> Root:
+    """The growth rate under these curing rates, bracketed by proofs to ``tol`` or better."""
     if isinstance(network, Schedule):
         from netcure.structure.periodic import periodic_root
 
         return periodic_root(network, curing)
     infection, nodes = side_by_side(network), network.n_nodes
     curing = np.resize(curing, infection.shape[0])
-    root = Pairs(infection).root(curing) if model == "pairs" else perron_root(infection, curing)
+    if model == "pairs":
+        root = Pairs(infection).root(curing)
+    else:
+        root = perron_root(infection, curing, tol=tol)
     return replace(root, weights=root.weights.reshape(-1, nodes).sum(axis=0))
 
 
@@ -135,7 +138,9 @@ def reproduction_number(
     return reproduction_of(*_in_model(network, rates, model))
 
 
-def reproduction_of(network: Network, curing: Vector, model: str = "mean-field") -> float:
+def reproduction_of(
+    network: Network, curing: Vector, model: str = "mean-field", tol: float = FINE
+) -> float:
     if model == "pairs":
         return _in_pairs(side_by_side(network), curing, reproduction_of(network, curing))
     if isinstance(network, Schedule):
@@ -151,7 +156,7 @@ def reproduction_of(network: Network, curing: Vector, model: str = "mean-field")
         curing = np.where(never, 1.0, curing)
     per_cure = infection.data / curing[infection.indices]
     generation = csr_array((per_cure, infection.indices, infection.indptr), shape=infection.shape)
-    root = perron_root(generation, np.zeros(len(curing)))
+    root = perron_root(generation, np.zeros(len(curing)), tol=tol)
     return 1.0 if root.lower <= 1 <= root.upper else root.upper
 
 

@@ -14,7 +14,13 @@ from netcure.solver.shared.program import Program
 from netcure.solver.static.optimise import DEFAULT_STRATEGY, Strategy, optimise
 from netcure.support.types import Codes, Vector
 
+FINE = 1e-10
 _GOOD_ENOUGH = 1e-6
+
+
+def root_tolerance(tol: float) -> float:
+    """For a root that is shown beside plans with this tolerance."""
+    return float(np.clip(tol**2, FINE, _GOOD_ENOUGH))
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ def perron_root(
     infection: csr_array,
     curing: Vector,
     core: Core | None = None,
-    tol: float = 1e-10,
+    tol: float = FINE,
     strategy: Strategy = DEFAULT_STRATEGY,
 ) -> Root:
     """The growth rate of ``infection.T − diag(curing)``, to a share ``tol`` of the typical rates.
