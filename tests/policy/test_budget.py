@@ -6,6 +6,9 @@ import pytest
 
 import netcure
 from netcure import solve
+from netcure.policy.asking import make_problem
+from netcure.policy.planners import curing
+from netcure.solver.static.optimise import optimise
 from reference.cases import random_problem
 
 PAIR = np.array([[0, 4], [1, 0]])  # costs 4 at the threshold, and 2 for each unit of decay
@@ -66,3 +69,19 @@ def test_uniform_method_shares_the_budget_equally():
     assert plan.cost <= 40
     assert plan.rates == pytest.approx(np.full(10, 4), rel=1e-4)
     assert plan.growth_rate == pytest.approx(-1, rel=1e-4)
+
+
+def test_after_a_warm_start_has_lost_only_a_near_decay_gets_one(monkeypatch):
+    warm = []
+
+    def always_losing(program, start, *rest):
+        record = optimise(program, start, *rest)
+        record.restarted = start is not None
+        warm.append(start is not None)
+        return record
+
+    monkeypatch.setattr(curing, "optimise", always_losing)
+    planner = curing.CuringPlanner(make_problem([[0, 4], [1, 0]], baseline=0.5))
+    costs = [planner.plan(decay).cost for decay in (0, 1, 2, 2.1)]
+    assert warm == [False, True, False, True]
+    assert costs == pytest.approx([3, 5, 7, 7.2], rel=2e-6)

@@ -44,6 +44,8 @@ class CuringPlanner:
     def __init__(self, problem: Problem, shop: Workshop | None = None) -> None:
         self.problem, self.shop, self.limits = problem, shop or Workshop(), Limits(problem)
         self.start: Bound | None = None
+        self._last_decay = problem.decay
+        self._reach = np.inf  # the change in decay over which a warm start still seems to help
 
     @cached_property
     def symmetric(self) -> bool:
@@ -105,7 +107,11 @@ class CuringPlanner:
         core = self.core
         program = self._program(problem, tol)
         method = optimise_copies if isinstance(problem.network, Copies) else optimise
-        record = method(program, self.start, lambda: self.limits.check(problem), self.shop.strategy)
+        change, self._last_decay = abs(problem.decay - self._last_decay), problem.decay
+        start = self.start if change <= self._reach else None
+        record = method(program, start, lambda: self.limits.check(problem), self.shop.strategy)
+        if record.restarted:
+            self._reach = change / 4
         self.shop.steps.extend(record.steps)
         if record.witness is None:
             raise ConvergenceError(UNDECIDED)

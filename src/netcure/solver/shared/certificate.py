@@ -58,6 +58,7 @@ class Record:
         self.program, nothing = program, np.broadcast_to(0.0, program.core.size)
         bound = Bound(program.offset, nothing, nothing, Detours.none())
         self.best = Best[Witness, Bound](program.tol, bound, bound.value)
+        self.restarted = False  # whether a warm start stalled, and gave way to a cold one
         self._typical = 0.0  # the mean pressure, by weight
         self._router = Router(program.core)
 

@@ -145,7 +145,7 @@ class _Attempt:
         program = self.record.program
         if program.core.infection.nnz >= _LARGE and has_few_groups(program):
             return sweeps  # the methods that follow find those spots
-        cold = self._swept(None, patience)
+        cold, self.record.restarted = self._swept(None, patience), True
         return sweeps if sweeps.norm < cold.norm else cold
 
     def _by_krylov(self, sweeps: Sweeps) -> None:
