@@ -13,7 +13,7 @@ import netcure
 from benchmarks.harness import Row, Settings, best_time, in_fresh_process, peak_memory
 from benchmarks.solver import SLASHDOT
 from netcure import gallery
-from tests.reference.cases import random_problem, variations
+from reference.cases import random_problem, variations
 
 BY_REGION = {"groups": "region", "baseline": "baseline"}
 GEOPOPS = [f"geopops_net_{setting}.csv.gz" for setting in "hws"]

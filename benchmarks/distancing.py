@@ -11,7 +11,7 @@ import numpy as np
 import netcure
 from benchmarks.harness import Row, Settings, best_time
 from benchmarks.solver import warm_time
-from tests.reference.cut_cases import cone_cuts
+from reference.cut_cases import cone_cuts
 
 TERMS: dict[str, Any] = {"baseline": 0.1, "decay": 0.02, "distancing": netcure.Distancing(0.3)}
 

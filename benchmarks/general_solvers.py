@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from benchmarks.harness import Row, Settings, best_time, in_fresh_process
 from benchmarks.solver import warm_time
 from netcure import read_network, solve
-from tests.reference.peers import cone_optimum, sdp_optimum
+from reference.peers import cone_optimum, sdp_optimum
 
 EMAIL = "email-Eu-core.txt.gz"
 

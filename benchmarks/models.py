@@ -9,7 +9,7 @@ import netcure
 from benchmarks.harness import Row, Settings, best_time, in_fresh_process, peak_memory
 from benchmarks.schedule import HOSPITAL
 from benchmarks.solver import SLASHDOT, random_matrix
-from tests.reference.long_run import small_problem, stationary
+from reference.long_run import small_problem, stationary
 
 _TERMS = {"baseline": 0.1, "decay": 0.02}
 _CEILING = {"baseline": 0.1, "imports": 5e-4, "prevalence": 0.03}

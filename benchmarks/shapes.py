@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import netcure
 from benchmarks.harness import Row, Settings
-from tests.reference.cases import SHAPES, variations
-from tests.reference.peers import passes_pivot_test
+from reference.cases import SHAPES, variations
+from reference.peers import passes_pivot_test
 
 
 def run(settings: Settings) -> Iterator[Row]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from collections import Counter
 
-from tests.reference.cases import random_problem
-from tests.reference.stress import outcome
+from reference.cases import random_problem
+from reference.stress import outcome
 
 
 def main(count: int = 10_000, first: int = 0) -> int:
