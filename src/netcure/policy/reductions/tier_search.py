@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from typing import Any
 
 import numpy as np
@@ -171,11 +171,11 @@ class TierSearch:
         freely = np.array(
             [self._free.change(levels[to]) - self._free.change(levels[now]) for to in (up, down)]
         )
-        gains = (gains + np.where(np.isfinite(freely), freely, gains)) / 2
-        target, change = np.where(gains[0] < gains[1], up, down), gains.min(axis=0)
-        keen = np.flatnonzero(change < 0)
-        keen = keen[np.argsort(change[keen], kind="stable")]
-        for share in 1, 4, 16:
+        own, gains = gains, (gains + np.where(np.isfinite(freely), freely, gains)) / 2
+        for share, (rise, fall) in product((1, 4, 16), (gains, own)):
+            target, change = np.where(rise < fall, up, down), np.minimum(rise, fall)
+            keen = np.flatnonzero(change < 0)
+            keen = keen[np.argsort(change[keen], kind="stable")]
             if len(chosen := keen[: len(keen) // share]) > 1 and not self._spent:
                 yield _with(now, chosen, target[chosen])
         # A member at its maximum holds its whole tier down, and one at its floor holds it up.
