@@ -73,7 +73,7 @@ def test_small_budget_reports_the_shortfall_and_what_stays_infected(cli, tmp_pat
 
 
 def test_small_job_loads_no_compiler_and_no_plotting(star):
-    heavy = "{'numba', 'matplotlib', 'networkx', 'cvxpy'} & set(sys.modules)"
+    heavy = "{'numba', 'scipy.special', 'matplotlib', 'networkx', 'cvxpy'} & set(sys.modules)"
     code = f"import atexit, sys; atexit.register(lambda: print({heavy})); "
     code += "from netcure.cli import main; main()"
     command = [sys.executable, "-c", code, "solve", star, "--baseline", "2", "--out", "plan.csv"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import xlogy
 
 from netcure.model.composite import Composite, Layers
 from netcure.model.network import Network
@@ -93,6 +92,8 @@ def least_terms(plan: PlanRecord, inflow: Vector, layer_flows: Vector | None) ->
         assert layer_flows is not None
         terms += _cut_terms(layers.layer_price, layers.layer_least, layer_flows)
     if (doses := plan.part(Doses)) is not None:
+        from scipy.special import xlogy
+
         price = plan.total(doses.dose_price * plan.sizes)
         most = np.minimum(plan.least(doses.max_coverage), plan.lower_bound / price)
         relief = plan.total(xlogy(inflow, 1 - doses.overall_efficacy * most[plan.codes]))

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import rel_entr, xlogy
 
 from netcure.model.claims import DoseBound
 from netcure.model.composite import Schedule
@@ -101,6 +100,8 @@ class _DoseCheck:
 
     def _flow(self) -> float:
         """``Σ f_j log((slack_j + x) / q_j) ≥ Σ F_ij log(A_ij f_j / F_ij)`` for a circulation F."""
+        from scipy.special import rel_entr, xlogy
+
         claim = self.claim
         self._rows(claim.weights, claim.potential, claim.tangent)
         ends = claim.detour_sources, claim.detour_targets

@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import rel_entr, xlogy
 
 from netcure.linalg.stopping import checkpoint
 from netcure.solver.doses.program import Doses
@@ -87,6 +86,8 @@ class FlowBound:
 
     def priced(self, doses: Doses, ceiling: float) -> FlowBound:
         """The same, scaled to give its best bound on plans that cost at most the ceiling."""
+        from scipy.special import xlogy  # it is slow to import, and only doses need it
+
         inflow, entropy = self._inflow_and_entropy(doses)
         tangent = np.where(self.tangent > 0, self.tangent, 1.0)
         left = doses.susceptible(affordable(doses, ceiling)[0])
@@ -101,6 +102,8 @@ class FlowBound:
         return FlowBound(self.weights * scale, self.potential, detours, tangent, value)
 
     def _inflow_and_entropy(self, doses: Doses) -> tuple[Vector, float]:
+        from scipy.special import rel_entr, xlogy
+
         core, weights, moved = doses.core, self.weights, self.detours
         inflow = weights * doses.loops
         entropy = -xlogy(inflow, weights).sum()
