@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -68,9 +69,10 @@ class PeriodicPrevalence:
         for fewer in 16, 8, 4, 2:
             steps = -(-fine.steps // fewer)
             period = Midpoint(fine.slices, steps, fine.curing, fine.imports, fine.noise)
-            state, mean = self._settled(period)
-            if np.abs(fine.one_period(state)[1] - mean).sum() <= _COARSE * mean.sum():
-                return period
+            with suppress(ConvergenceError):
+                state, mean = self._settled(period)
+                if np.abs(fine.one_period(state)[1] - mean).sum() <= _COARSE * mean.sum():
+                    return period
         return fine
 
     def read(self, measures: Measures, tol: float) -> Reading:
